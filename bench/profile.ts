@@ -10,7 +10,7 @@ const SAMPLE_MICROSECONDS = 250;
 const SOURCES: [RegExp, Part][] = [
   [/^src\/(conic\/|linalg\/schur-complement)/, 'subproblems'],
   [
-    /^src\/(model|problem\/callbacks|control\/(analysis|algebra)|structural\/(response|pencil|equilibrium|maps|volume-problem))/,
+    /^src\/(model|problem\/callbacks|control\/analysis|structural\/(response|pencil|equilibrium|maps|volume-problem))/,
     'evaluation',
   ],
 ];

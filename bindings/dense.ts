@@ -31,6 +31,15 @@ export interface DenseKernels {
   denseEigenvalues(matrix: Pointer, order: number, values: Pointer): void;
   densePositivePart(matrix: Pointer, order: number): void;
   denseEigen(matrix: Pointer, order: number, values: Pointer): void;
+  /**
+   * Replaces A by T = ZD⁻¹ADZᵀ, with D = diag(scales) and Z = basis, which starts as zeros. With a null
+   * basis only the complex `values` are valid. Returns 0 on failure.
+   */
+  schurForm(matrix: Pointer, order: number, values: Pointer, scales: Pointer, basis: Pointer): 0 | 1;
+  /** Replaces Q by X with TᵀX + XT + Q = 2·shift·X, or if discrete TᵀXT − X + Q = 2·shift·X. */
+  schurLyapunov(form: Pointer, order: number, matrix: Pointer, shift: number, discrete: boolean): void;
+  /** Complex matrices hold each entry as its real and its imaginary part. */
+  complexGramEigen(matrix: Pointer, rows: number, columns: number, values: Pointer, vectors: Pointer): void;
 }
 
 export const denseKernels = kernels<DenseKernels>;

@@ -1,5 +1,5 @@
 export { readPlant, type Plant } from '../formats/plant.js';
-export type { Complex } from './algebra/complex.js';
+export type { Complex } from '../linalg/complex.js';
 export { closedLoop } from './analysis/feedback.js';
 export { h2Norm, hinfNorm, poles } from './analysis/norms.js';
 export {

@@ -1,9 +1,9 @@
 import { InputError } from '../../base/errors.js';
 import type { MatrixInput } from '../../base/matrix-input.js';
 import { checkPlant, readMatrix, type Plant, type PlantMatrices } from '../../formats/plant.js';
+import { addMatrix, fromBlocks } from '../../linalg/blocks.js';
 import { identity, zeros, type DenseMatrix } from '../../linalg/dense.js';
 import { multiply } from '../../linalg/product.js';
-import { addMatrix, fromBlocks } from '../algebra/blocks.js';
 import { toStateSpace, type StateSpace, type System } from './system.js';
 
 /**

@@ -1,11 +1,11 @@
 import { InputError } from '../../base/errors.js';
 import { describeValue } from '../../base/matrix-input.js';
 import { readSampleTime, readStateMatrix } from '../../formats/plant.js';
+import { innerProducts, outerProducts } from '../../linalg/blocks.js';
+import type { Complex } from '../../linalg/complex.js';
 import { zeros } from '../../linalg/dense.js';
+import { Lyapunov } from '../../linalg/schur.js';
 import { dot, normInf } from '../../linalg/vector.js';
-import { innerProducts, outerProducts } from '../algebra/blocks.js';
-import type { Complex } from '../algebra/complex.js';
-import { Lyapunov } from '../algebra/schur.js';
 import { findPeaks, POWER_ACCURACY } from './peaks.js';
 import { asContinuous, growth, inSchurForm, readSystem, transposed } from './system.js';
 import type { SchurSystem, StateSpace } from './system.js';

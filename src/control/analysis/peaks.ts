@@ -1,8 +1,8 @@
+import { addMatrix, fromBlocks, innerProducts } from '../../linalg/blocks.js';
 import { cholesky } from '../../linalg/cholesky.js';
 import { addToDiagonal, scaledMatrix, transpose } from '../../linalg/dense.js';
 import { multiply } from '../../linalg/product.js';
-import { addMatrix, fromBlocks, innerProducts } from '../algebra/blocks.js';
-import { eigenvalues } from '../algebra/schur.js';
+import { eigenvalues } from '../../linalg/schur.js';
 import type { SchurSystem } from './system.js';
 import type { Sample, Transfer } from './transfer.js';
 

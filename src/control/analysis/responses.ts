@@ -1,11 +1,11 @@
 import { InputError } from '../../base/errors.js';
 import { checkLimit } from '../../base/limits.js';
 import { describeValue, isList } from '../../base/matrix-input.js';
+import { addMatrix, fromBlocks } from '../../linalg/blocks.js';
+import type { Complex } from '../../linalg/complex.js';
 import { addToDiagonal, copy, identity, scaledMatrix, zeros, type DenseMatrix } from '../../linalg/dense.js';
 import { multiply } from '../../linalg/product.js';
 import { norm2 } from '../../linalg/vector.js';
-import { addMatrix, fromBlocks } from '../algebra/blocks.js';
-import type { Complex } from '../algebra/complex.js';
 import { frequencyRange, RESONANT_DAMPING } from './peaks.js';
 import { inSchurForm, readSystem, type SchurSystem, type StateSpace } from './system.js';
 import { withTransfer } from './transfer.js';

@@ -1,14 +1,14 @@
 import { InputError } from '../../base/errors.js';
 import { describeValue, type MatrixInput } from '../../base/matrix-input.js';
 import { readFeedthrough, readMatrix, readSampleTime, readStateMatrix } from '../../formats/plant.js';
+import { addMatrix } from '../../linalg/blocks.js';
+import type { Complex } from '../../linalg/complex.js';
 import { addToDiagonal, copy, scaledMatrix, toRows, transpose, zeros } from '../../linalg/dense.js';
 import type { DenseMatrix } from '../../linalg/dense.js';
 import { lu } from '../../linalg/lu.js';
 import { multiply } from '../../linalg/product.js';
+import { reversed, schur, type Schur } from '../../linalg/schur.js';
 import { normInf } from '../../linalg/vector.js';
-import { addMatrix } from '../algebra/blocks.js';
-import type { Complex } from '../algebra/complex.js';
-import { reversed, schur, type Schur } from '../algebra/schur.js';
 
 /** ẋ = Ax + Bu, y = Cx + Du. With a positive sample time, x⁺ stands for ẋ. */
 export interface StateSpace<Matrix = MatrixInput> {

@@ -1,7 +1,7 @@
 import { controlKernels } from '../../../bindings/control.js';
 import type { Pointer } from '../../../bindings/module.js';
 import { withWorkspace, type Doubles, type Workspace } from '../../../bindings/workspace.js';
-import { ComplexMatrix, type Complex } from '../algebra/complex.js';
+import { ComplexMatrix, type Complex } from '../../linalg/complex.js';
 import type { SchurSystem } from './system.js';
 
 /** A squared singular value of a response, and its derivative in the frequency. */

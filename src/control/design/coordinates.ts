@@ -1,9 +1,9 @@
+import { addMatrix, scaleEntries } from '../../linalg/blocks.js';
 import { cholesky } from '../../linalg/cholesky.js';
 import { identity, multiplyVector, scaledOnBothSides, type DenseMatrix } from '../../linalg/dense.js';
 import { multiply } from '../../linalg/product.js';
 import { mapEigenvalues } from '../../linalg/spectral.js';
 import { addScaled, allFinite } from '../../linalg/vector.js';
-import { addMatrix, scaleEntries } from '../algebra/blocks.js';
 
 /** What is known of one variable at the origin of the coordinates. */
 export interface Variable {

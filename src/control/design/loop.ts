@@ -1,8 +1,8 @@
 import type { PlantMatrices } from '../../formats/plant.js';
+import { fromBlocks, scaleEntries } from '../../linalg/blocks.js';
 import { identity, zeros, type DenseMatrix } from '../../linalg/dense.js';
 import { multiply } from '../../linalg/product.js';
-import { fromBlocks, scaleEntries } from '../algebra/blocks.js';
-import { schur, type Schur } from '../algebra/schur.js';
+import { schur, type Schur } from '../../linalg/schur.js';
 import { closeLoop } from '../analysis/feedback.js';
 import { growth, inSchurForm, type SchurSystem, type System } from '../analysis/system.js';
 import type { Units } from './units.js';

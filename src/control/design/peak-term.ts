@@ -1,6 +1,6 @@
 import { newDoubles } from '../../../bindings/arrays.js';
+import { ComplexMatrix } from '../../linalg/complex.js';
 import { rowOf, zeros, type DenseMatrix } from '../../linalg/dense.js';
-import { ComplexMatrix } from '../algebra/complex.js';
 import type { SchurSystem } from '../analysis/system.js';
 import { withTransfer } from '../analysis/transfer.js';
 import type { Entry } from './specification.js';

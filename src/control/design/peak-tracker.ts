@@ -1,6 +1,6 @@
+import { blockOf, fromBlocks } from '../../linalg/blocks.js';
+import type { ComplexMatrix } from '../../linalg/complex.js';
 import { zeros } from '../../linalg/dense.js';
-import { blockOf, fromBlocks } from '../algebra/blocks.js';
-import type { ComplexMatrix } from '../algebra/complex.js';
 import { findPeaks, frequencyRange, RESONANT_DAMPING, type Profile } from '../analysis/peaks.js';
 import { asContinuous, transposed, type SchurSystem } from '../analysis/system.js';
 import { withTransfer, type Sample, type Transfer } from '../analysis/transfer.js';

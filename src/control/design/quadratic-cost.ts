@@ -1,8 +1,8 @@
+import { addMatrix, innerProducts, outerProducts } from '../../linalg/blocks.js';
 import { rowOf, scaledMatrix, transpose, zeros, type DenseMatrix } from '../../linalg/dense.js';
 import { multiply } from '../../linalg/product.js';
+import { Lyapunov } from '../../linalg/schur.js';
 import { dot } from '../../linalg/vector.js';
-import { addMatrix, innerProducts, outerProducts } from '../algebra/blocks.js';
-import { Lyapunov } from '../algebra/schur.js';
 import type { Channel } from './loop.js';
 import type { Entry } from './specification.js';
 import { once, type Term } from './term.js';

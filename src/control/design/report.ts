@@ -1,6 +1,6 @@
+import { blockOf } from '../../linalg/blocks.js';
 import { fromRows, toRows, trace } from '../../linalg/dense.js';
 import type { ConstraintResult, Status } from '../../result.js';
-import { blockOf } from '../algebra/blocks.js';
 import { closeLoop } from '../analysis/feedback.js';
 import { h2NormOf, hinfNormOf, slowestPole } from '../analysis/norms.js';
 import { inSchurForm, toStateSpace } from '../analysis/system.js';

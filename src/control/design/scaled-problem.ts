@@ -7,8 +7,11 @@ import {
   zeros,
   type DenseMatrix,
 } from '../../linalg/dense.js';
+import { addMatrix, blockOf, outerProducts, scaleEntries } from '../../linalg/blocks.js';
 import { SparseBuilder } from '../../linalg/sparse.js';
+import { mapEigenvalues } from '../../linalg/spectral.js';
 import { SymmetricMapBuilder, type SymmetricMap } from '../../linalg/symmetric-map.js';
+import { allFinite } from '../../linalg/vector.js';
 import type {
   BlockConstraint,
   Constraint,
@@ -17,9 +20,6 @@ import type {
   NonlinearProblem,
   Values,
 } from '../../problem/problem.js';
-import { addMatrix, blockOf, outerProducts, scaleEntries } from '../algebra/blocks.js';
-import { mapEigenvalues } from '../../linalg/spectral.js';
-import { allFinite } from '../../linalg/vector.js';
 import { Coordinates, type Variable } from './coordinates.js';
 import type { GainSpace } from './gain-space.js';
 import type { Bound, Evaluation, Program } from './programs.js';

@@ -1,6 +1,6 @@
+import { addMatrix } from '../../linalg/blocks.js';
 import { identity, rowOf, scaledMatrix, zeros, type DenseMatrix } from '../../linalg/dense.js';
 import { addScaled } from '../../linalg/vector.js';
-import { addMatrix } from '../algebra/blocks.js';
 
 /** A smooth function at one point. Its variables are the free entries of the gain and then one more. */
 export interface Term {

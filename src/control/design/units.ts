@@ -1,9 +1,9 @@
 import type { Random } from '../../base/random.js';
 import type { PlantMatrices } from '../../formats/plant.js';
+import { fromBlocks, innerProducts, outerProducts, scaleEntries } from '../../linalg/blocks.js';
 import { addToDiagonal, copy, rowOf, scaledMatrix, transpose, type DenseMatrix } from '../../linalg/dense.js';
+import { eigenvalues } from '../../linalg/schur.js';
 import { norm2, normInf } from '../../linalg/vector.js';
-import { fromBlocks, innerProducts, outerProducts, scaleEntries } from '../algebra/blocks.js';
-import { eigenvalues } from '../algebra/schur.js';
 
 /** Typical sizes in a plant, so that a design does not depend on the units of time and of the signals. */
 export interface Units {

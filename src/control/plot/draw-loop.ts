@@ -1,7 +1,7 @@
 import type { MatrixInput } from '../../base/matrix-input.js';
 import type { Plant } from '../../formats/plant.js';
 import { element, svgDocument, type Markup } from '../../formats/svg.js';
-import type { Complex } from '../algebra/complex.js';
+import type { Complex } from '../../linalg/complex.js';
 import { closedLoop } from '../analysis/feedback.js';
 import { plotFrequencies, singularValuesOf } from '../analysis/responses.js';
 import { inSchurForm, readSystem, type SchurSystem } from '../analysis/system.js';

@@ -1,7 +1,7 @@
-import { controlKernels } from '../../../bindings/control.js';
-import { copyOf } from '../../../bindings/arrays.js';
-import { withWorkspace } from '../../../bindings/workspace.js';
-import { transpose, type DenseMatrix } from '../../linalg/dense.js';
+import { copyOf } from '../../bindings/arrays.js';
+import { denseKernels } from '../../bindings/dense.js';
+import { withWorkspace } from '../../bindings/workspace.js';
+import { transpose, type DenseMatrix } from './dense.js';
 import { scaleEntries } from './blocks.js';
 import type { Complex } from './complex.js';
 
@@ -19,7 +19,7 @@ export function schur({ rows: order, data }: DenseMatrix): Schur | undefined {
   return withWorkspace((workspace) => {
     const form = workspace.doubles(data);
     const [values, scales, basis] = [2, 1, order].map((count) => workspace.doubles(count * order));
-    if (!controlKernels().schurForm(form.pointer, order, values.pointer, scales.pointer, basis.pointer))
+    if (!denseKernels().schurForm(form.pointer, order, values.pointer, scales.pointer, basis.pointer))
       return undefined;
     const rotation = { rows: order, columns: order, data: basis.read() };
     const balance = scales.read();
@@ -37,7 +37,7 @@ export function eigenvalues({ rows: order, data }: DenseMatrix): Complex[] | und
   return withWorkspace((workspace) => {
     const matrix = workspace.doubles(data);
     const [values, scales] = [2, 1].map((count) => workspace.doubles(count * order));
-    const found = controlKernels().schurForm(matrix.pointer, order, values.pointer, scales.pointer, 0);
+    const found = denseKernels().schurForm(matrix.pointer, order, values.pointer, scales.pointer, 0);
     return found ? toComplex(values.read()) : undefined;
   });
 }
@@ -55,7 +55,7 @@ export class Lyapunov {
     return withWorkspace((workspace) => {
       const form = workspace.doubles(this.form.data);
       const solution = workspace.doubles(data);
-      controlKernels().schurLyapunov(form.pointer, order, solution.pointer, this.shift, this.discrete);
+      denseKernels().schurLyapunov(form.pointer, order, solution.pointer, this.shift, this.discrete);
       return { rows: order, columns: order, data: solution.read() };
     });
   }

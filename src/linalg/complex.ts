@@ -1,9 +1,9 @@
-import { controlKernels } from '../../../bindings/control.js';
-import { copyOf, newDoubles } from '../../../bindings/arrays.js';
-import { withWorkspace } from '../../../bindings/workspace.js';
-import { zeros } from '../../linalg/dense.js';
-import { multiply } from '../../linalg/product.js';
-import { addScaled, dot } from '../../linalg/vector.js';
+import { copyOf, newDoubles } from '../../bindings/arrays.js';
+import { denseKernels } from '../../bindings/dense.js';
+import { withWorkspace } from '../../bindings/workspace.js';
+import { zeros } from './dense.js';
+import { multiply } from './product.js';
+import { addScaled, dot } from './vector.js';
 
 /** A complex number. */
 export interface Complex {
@@ -108,7 +108,7 @@ export class ComplexMatrix {
       const matrix = workspace.doubles(this.parts);
       const values = workspace.doubles(columns);
       const vectors = workspace.doubles(2 * columns * columns);
-      controlKernels().complexGramEigen(matrix.pointer, rows, columns, values.pointer, vectors.pointer);
+      denseKernels().complexGramEigen(matrix.pointer, rows, columns, values.pointer, vectors.pointer);
       const conjugates = vectors.read();
       for (let k = 1; k < conjugates.length; k += 2) conjugates[k] = -conjugates[k];
       return { values: values.read(), vectors: new ComplexMatrix(columns, columns, conjugates).adjoint };

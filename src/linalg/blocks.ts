@@ -1,6 +1,6 @@
-import { zeros, type DenseMatrix } from '../../linalg/dense.js';
-import { multiply } from '../../linalg/product.js';
-import { addScaled } from '../../linalg/vector.js';
+import { zeros, type DenseMatrix } from './dense.js';
+import { multiply } from './product.js';
+import { addScaled } from './vector.js';
 
 /** The matrix made of these rows of blocks. */
 export function fromBlocks(blocks: readonly (readonly DenseMatrix[])[]): DenseMatrix {
