@@ -1,4 +1,3 @@
-import { basename } from 'node:path';
 import { bundle } from './bundle.js';
 
 // Commander needs child processes only for subcommands in other files, and loading them takes milliseconds.
@@ -12,26 +11,18 @@ const withoutChildProcesses = {
   },
 };
 
-/** The command is one script, whose bytecode can be cached, and cli.js, which runs it. */
+/** The command is one script, in which a subcommand's modules run only once it imports them, and its launcher. */
 export async function buildCommand(outdir) {
-  const outputs = await bundle({
+  await bundle({
     outdir,
     entryPoints: { command: 'src/cli/main.ts' },
-    entryNames: '[name]-[hash]',
     outExtension: { '.js': '.cjs' },
     format: 'cjs',
     platform: 'node',
     supported: { 'dynamic-import': false },
-    banner: { js: '(function (require, moduleUrl) {"use strict";' },
-    footer: { js: '})' },
+    banner: { js: '"use strict";const moduleUrl = require("node:url").pathToFileURL(__filename).href;' },
     define: { 'import.meta.url': 'moduleUrl' },
     plugins: [withoutChildProcesses],
   });
-  await bundle({
-    outdir,
-    entryPoints: { cli: 'src/cli/launch.ts' },
-    format: 'esm',
-    platform: 'node',
-    define: { BUNDLE: JSON.stringify(basename(Object.keys(outputs)[0])) },
-  });
+  await bundle({ outdir, entryPoints: { cli: 'src/cli/launch.ts' }, format: 'esm', platform: 'node' });
 }
