@@ -64,11 +64,7 @@ function isSemidefinite(operator: string): boolean {
 
 function readComparison(lexer: Lexer, earlier?: Token): Token {
   const token = lexer.peek();
-  if (token.text === '<' || token.text === '>') {
-    const [s, margin] = [token.text, token.text === '<' ? '-1e-6' : '1e-6'];
-    const hint = `write ${s}= or ${s}${s}, with a margin if you need one, as in x ${s}= ${margin} or P ${s}${s} ${margin}*eye(n)`;
-    throw new InputError(`a solver cannot keep an inequality strict; ${hint}`, token);
-  }
+  if (token.text === '<' || token.text === '>') throw new InputError(strictnessAdvice(token.text), token);
   if (token.text === '=') throw new InputError('an equality constraint is written with ==', token);
   if (!isComparison(token)) lexer.expected(`a comparison (${COMPARISONS.join(', ')})`);
   if (earlier && (earlier.text !== token.text || token.text === '=='))
@@ -127,4 +123,13 @@ function shortened(text: string): string {
   return characters.length > LONGEST_TEXT_NAME
     ? `${characters.slice(0, LONGEST_TEXT_NAME - 1).join('')}…`
     : text;
+}
+
+function strictnessAdvice(sign: '<' | '>'): string {
+  const margin = sign === '<' ? '-eye(n)' : 'eye(n)';
+  return (
+    `a solver cannot keep an inequality strict; write ${sign}= or ${sign}${sign}. For a definite matrix write ` +
+    `P ${sign}${sign} ${margin}: if the inequalities are homogeneous in P, as Lyapunov's are, any strict solution ` +
+    'scales to one with that margin, whereas a tiny margin is lost in the rounding of the other terms'
+  );
 }
