@@ -55,6 +55,7 @@ describe('forms of one problem', () => {
       `\ufeff${SPARSE.replaceAll('\n', '\r\n').replaceAll(' ', '\t')}\r\n\r\n`,
     ],
     ['comments', `"größe 3 4\n  * 5\n${SPARSE.replace('1.5\n', '1.5 * F0\n*between\n')}`],
+    ['comments that mention integers', `* integer data, relaxed\n"INTEGER\n${SPARSE}`],
     [
       'text after the header numbers',
       SPARSE.replace('2\n2\n2 -2', '2=mDIM\n2 blocks, 1 dense\n{2,-2} = sizes'),
@@ -116,7 +117,19 @@ test.each([
   [`${SPARSE}1 1 1 3 1\n`, /line 13: the column must be/],
   [`${SPARSE}1 2 1 2 1\n`, /line 13: block 2 is diagonal/],
   [`${SPARSE}1 1 2`, /line 13: .*this line has 3/],
-  [`${SPARSE}*INTEGER\n*1\n`, /line 13: .*INTEGER/],
+  ...[
+    '*INTEGER',
+    '*INTEGER*',
+    '*INTEGERS*',
+    '*integer',
+    ' *Integer variables: 1',
+    '* INTEGERS *',
+    '**INTEGER**',
+    '*RANK1',
+    '*Rank-1*',
+  ].map((heading) => [`${SPARSE}${heading}\n*1\n`, /line 13: \*(integer|rank-?1) .*discrete/i]),
+  [`*INTEGERS\n${SPARSE}`, /line 1: \*INTEGER .*discrete/],
+  [`${DENSE}*INTEGERS\n*1\n`, /line 13: \*INTEGER .*discrete/],
   ...['NaN', 'Infinity', '0x10', '1/2', '1-200', `${'1'.repeat(1e6)}x`, '2*3', '1.2.3', '1e', '.'].map(
     (word) => [SPARSE.replace('1.5', word), /line 5: expected a number/],
   ),

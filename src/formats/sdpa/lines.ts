@@ -7,6 +7,9 @@ const COMMENT_MARKS = '"*“”#%';
 /** Fortran writes D for the exponent, and no letter at all before an exponent of three digits. */
 const NUMBER = /^([-+]?(?:\d+(?:\.\d*)?|\.\d+))(?:[ed]([-+]?\d+)|([-+]\d{3}))?$/i;
 
+/** Readers of mixed-integer files match only the start of the name. After a space it must stand alone, unlike prose. */
+const DISCRETE_SECTION = /^\*+(?:\s+(?=[\w-]+\W*$))?(INTEGER|RANK[-_ ]?1)/i;
+
 /** Steps through the lines of an SDPA file that are neither blank nor comments, reading their numbers. */
 export class NumberLines {
   /** The current line's first `count` entries; the array is reused. */
@@ -87,8 +90,12 @@ export class NumberLines {
 
   /** Mixed-integer SDP files put these sections in comments; skipping them would solve another problem. */
   private refuseExtensions(comment: string): void {
-    const section = /^\*(INTEGER|RANK1)\*?\s*$/.exec(comment)?.[1];
-    if (section) this.fail(`the *${section} section asks for discrete constraints, which are not supported`);
+    const section = DISCRETE_SECTION.exec(comment)?.[1];
+    if (section === undefined) return;
+    this.fail(
+      `*${section} starts a section of discrete constraints, which are not supported; ` +
+        'if the line is only a comment, start it with "',
+    );
   }
 
   private push(value: number): void {
