@@ -8,6 +8,7 @@ import type { Result } from './result.js';
 import { buildResult } from './solve/build-result.js';
 import { counted } from './solve/counted.js';
 import { type Finding, isBetter } from './solve/finding.js';
+import { isInconclusive } from './solve/inconclusive.js';
 import { Session } from './solve/session.js';
 import { checkOptions } from './solve/settings.js';
 import { differentiableStart, firstStart, restartPoint } from './solve/starts.js';
@@ -52,11 +53,15 @@ export async function solveProblem(
     );
 
   let best = await attemptFrom(isConvex ? 0 : (onlyAttempt ?? 0));
+  const isDoubtful =
+    strategy.mayRestart &&
+    options.restarts === undefined &&
+    isInconclusive(best, first.point, options.warmStart !== undefined, session.settings.tolerance);
   let restarts = 0;
   while (
     onlyAttempt === undefined &&
     !budget.interruption &&
-    restarts < plannedRestarts(strategy, best, options, session.iterations)
+    restarts < plannedRestarts(strategy, best, options, session.iterations, isDoubtful)
   ) {
     const finding = await attemptFrom(++restarts);
     if (isBetter(finding, best)) best = finding;

@@ -2,7 +2,7 @@ import { InputError } from '../base/errors.js';
 import { isList, readRows } from '../base/matrix-input.js';
 import { Random } from '../base/random.js';
 import { fromRows } from '../linalg/dense.js';
-import { allFinite } from '../linalg/vector.js';
+import { allFinite, scaled } from '../linalg/vector.js';
 import type { Estimate } from '../methods/method.js';
 import type { SolveOptions } from '../options.js';
 import { forEachSlope, inwardDirection, stepSizes } from '../problem/magnitudes.js';
@@ -81,14 +81,9 @@ function readMultipliers(
  * inequalities that hold at the first start, such as P ⪰ 0, by moving their variables less.
  */
 export function restartPoint(first: Point, seed: number, attempt: number): Point {
-  const { problem, x } = first;
-  const random = new Random(seed, attempt);
-  const spread = SPREADS[(attempt - 1) % SPREADS.length];
-  let move = stepSizes(first).map((size, i) => {
-    const low = Math.max(problem.lower[i], x[i] - 2 * spread * size);
-    const high = Math.min(problem.upper[i], x[i] + 2 * spread * size);
-    return low + (high - low) * random.uniform() - x[i];
-  });
+  const { problem } = first;
+  const radii = scaled(2 * SPREADS[(attempt - 1) % SPREADS.length], stepSizes(first));
+  let move = randomMove(first, radii, new Random(seed, attempt));
   const before = violations(first.values);
   const isKept = allConstraints(problem).map(
     ({ affine }, k) => affine && k >= problem.equalities.length && before[k] === 0,
@@ -110,6 +105,15 @@ export function restartPoint(first: Point, seed: number, attempt: number): Point
     for (const variable of culprits) move[variable] /= 2;
   }
   return first;
+}
+
+/** Uniform over the moves that stay within the radii and the bounds. */
+export function randomMove({ problem, x }: Point, radii: Float64Array, random: Random): Float64Array {
+  return radii.map((radius, i) => {
+    const low = Math.max(problem.lower[i], x[i] - radius);
+    const high = Math.min(problem.upper[i], x[i] + radius);
+    return low + (high - low) * random.uniform() - x[i];
+  });
 }
 
 /** A start at which a derivative is infinite, as that of √x at 0, is moved a little into the bounds. */

@@ -61,6 +61,7 @@ export function plannedRestarts(
   { status, point }: Finding,
   options: SolveOptions,
   iterations: number,
+  isInconclusive: boolean,
 ): number {
   if (!strategy.mayRestart) return 0;
   if (options.restarts !== undefined) return options.restarts;
@@ -68,7 +69,7 @@ export function plannedRestarts(
     return 0;
   // With affine constraints the violation is convex, and has no other minimum to find.
   if (status === 'infeasible' && allConstraints(point.problem).every(({ affine }) => affine)) return 0;
-  if (status !== 'optimal') return Math.max(strategy.restarts, RESTARTS_AFTER_FAILURE);
+  if (status !== 'optimal' || isInconclusive) return Math.max(strategy.restarts, RESTARTS_AFTER_FAILURE);
   return iterations < ITERATIONS_FOR_FEW_VARIABLES ? strategy.restarts : 0;
 }
 
