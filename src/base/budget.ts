@@ -10,7 +10,7 @@ export class Budget {
 
   constructor(
     private readonly timeLimit = Infinity,
-    private readonly signal?: AbortSignal,
+    readonly signal?: AbortSignal,
   ) {}
 
   get seconds(): number {

@@ -1,6 +1,7 @@
 import { type Command, Option } from 'commander';
 import { InputError } from '../base/errors.js';
 import type { ControlOptions, ControlResult, Plant } from '../control/index.js';
+import { onAllCores } from './cores.js';
 import { checkWritable, readInput, writeWhole } from './files.js';
 import { addSolverFlags, nonnegativeNumber, positiveNumber, wholeNumber, type SolverFlags } from './flags.js';
 import { runSolver } from './run.js';
@@ -33,7 +34,7 @@ export function addControlCommand(program: Command): void {
     .option('--svg <file>', 'plot the poles and singular values')
     .addHelpText('after', '\nWhere an H-infinity norm is involved, the default tolerance is 1e-4.');
   addSolverFlags(command).action(async (files: string[], flags: ControlFlags) => {
-    const { designController, drawLoop, readPlant } = await import('../control/index.js');
+    const { drawLoop, readPlant } = await import('../control/index.js');
     checkWritable(flags.svg);
     const { objective, decayRate, order, maxGain, hinfBound } = flags;
     const fixed = await parseMatrix('--fixed', flags.fixed);
@@ -43,7 +44,7 @@ export function addControlCommand(program: Command): void {
     const { gain } = await runSolver(
       flags,
       (options) =>
-        designController(plants, {
+        designOnAllCores(plants, {
           ...options,
           objective,
           decayRate,
@@ -57,6 +58,17 @@ export function addControlCommand(program: Command): void {
     );
     if (flags.svg !== undefined) writeWhole(flags.svg, drawLoop(plants, gain));
   });
+}
+
+async function designOnAllCores(plant: Plant[], options: ControlOptions): Promise<ControlResult> {
+  const { CONTROL_RULES } = await import('../control/design/search-rules.js');
+  const { ControlSearch } = await import('../control/design/search.js');
+  return onAllCores(
+    CONTROL_RULES,
+    () => new ControlSearch(plant, options),
+    ({ packOptions }) => ({ kind: 'plant', plant, options: packOptions(options) }),
+    options,
+  );
 }
 
 /** The design checks the shape and the entries. */

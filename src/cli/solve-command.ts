@@ -1,5 +1,6 @@
 import type { Command } from 'commander';
-import { SETTLING_MILLISECONDS } from '../worker/settling.js';
+import { toProblem } from '../problem/problem.js';
+import { onAllCores } from './cores.js';
 import { addSolverFlags, type SolverFlags } from './flags.js';
 import { addProblemFlags, type ProblemFlags, readProblemFile } from './problem-file.js';
 import { runSolver } from './run.js';
@@ -14,10 +15,19 @@ export function addSolveCommand(program: Command): void {
   addSolverFlags(addWarmStartFlag(command)).action(async (file: string, flags: SolveFlags) => {
     const problem = await readProblemFile(file, flags);
     const warmStart = await readWarmStart(flags);
-    const { solve } = flags.restarts
-      ? (await import('../worker/node.js')).createPool()
-      : await import('../solve.js');
-    await runSolver(flags, (options) => solve(problem, { ...options, warmStart }));
-    if (flags.restarts) await new Promise((resolve) => setTimeout(resolve, SETTLING_MILLISECONDS));
+    const { PROBLEM_RULES, ProblemSearch } = await import('../solve/search.js');
+    await runSolver(flags, (given) => {
+      const options = { ...given, warmStart };
+      return onAllCores(
+        PROBLEM_RULES,
+        () => new ProblemSearch(problem[toProblem](), options),
+        ({ packSource, packOptions }) => ({
+          kind: 'problem',
+          source: packSource(problem),
+          options: packOptions(options),
+        }),
+        options,
+      );
+    });
   });
 }

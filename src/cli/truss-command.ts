@@ -1,6 +1,7 @@
 import type { Command } from 'commander';
-import type { Truss, TrussResult } from '../structural/index.js';
+import type { Truss, TrussOptions, TrussResult } from '../structural/index.js';
 import { NEGLIGIBLE_AREA } from '../structural/negligible.js';
+import { onAllCores } from './cores.js';
 import { checkWritable, readInput, writeWhole } from './files.js';
 import { addSolverFlags, positiveNumber, type SolverFlags } from './flags.js';
 import { runSolver } from './run.js';
@@ -31,17 +32,27 @@ export function addTrussCommand(program: Command): void {
     .option('--svg <file>', 'draw the design');
   addSolverFlags(addWarmStartFlag(command), ['violationMeasure']);
   command.action(async (file: string, flags: TrussFlags) => {
-    const { designTruss, drawTruss, readTruss } = await import('../structural/index.js');
+    const { drawTruss, readTruss } = await import('../structural/index.js');
     checkWritable(flags.svg);
     const truss = withFlags(await readInput(file, readTruss), flags);
     const warmStart = await readWarmStart(flags);
     const { volumes } = await runSolver(
       flags,
-      (options) => designTruss(truss, { ...options, warmStart }),
+      (options) => designOnAllCores(truss, { ...options, warmStart }),
       (result) => describeDesign(truss, result),
     );
     if (flags.svg !== undefined) writeWhole(flags.svg, drawTruss(truss, volumes));
   });
+}
+
+async function designOnAllCores(truss: Truss, options: TrussOptions): Promise<TrussResult> {
+  const { TRUSS_RULES, TrussSearch } = await import('../structural/search.js');
+  return onAllCores(
+    TRUSS_RULES,
+    () => new TrussSearch(truss, options),
+    ({ packOptions }) => ({ kind: 'truss', truss, options: packOptions(options) }),
+    options,
+  );
 }
 
 function withFlags(truss: Truss, flags: TrussFlags): Truss {

@@ -4,7 +4,7 @@ import { isConic } from '../problem/convexity.js';
 import { inwardDirection } from '../problem/magnitudes.js';
 import type { Point } from '../problem/point.js';
 import { allConstraints } from '../problem/violation.js';
-import type { Result } from '../result.js';
+import type { Result, Status } from '../result.js';
 import { type Finding, isBetter } from './finding.js';
 import type { Session } from './session.js';
 import { mainMethod } from './settings.js';
@@ -25,24 +25,24 @@ export interface Strategy {
   readonly mayRestart: boolean;
   /** The restarts that are made by default even after a success. */
   readonly restarts: number;
+  /** With affine constraints the violation is convex, and has no other minimum to find. */
+  readonly hasConvexViolation: boolean;
 }
 
 export function chooseStrategy(start: Point, options: SolveOptions): Strategy {
   const { problem } = start;
+  const hasConvexViolation = allConstraints(problem).every(({ affine }) => affine);
+  const plain = { mayRestart: !options.preset, restarts: 0, hasConvexViolation };
   if ((options.method ?? 'auto') !== 'auto' || options.preset)
-    return { methods: [mainMethod(options)], mayRestart: !options.preset, restarts: 0 };
+    return { ...plain, methods: [mainMethod(options)] };
   if (isConic(problem)) {
     const canRefine = problem.start.length <= MOST_VARIABLES_TO_REFINE;
-    return { methods: canRefine ? ['conic', 'two-phase'] : ['conic'], mayRestart: false, restarts: 0 };
+    return { ...plain, methods: canRefine ? ['conic', 'two-phase'] : ['conic'], mayRestart: false };
   }
   const isCurved = problem.hessian !== undefined && hasCurvedBlock(start);
-  if (!isCurved || options.warmStart)
-    return { methods: ['two-phase', 'penalty-barrier'], mayRestart: true, restarts: 0 };
-  return {
-    methods: ['penalty-barrier', 'two-phase'],
-    mayRestart: true,
-    restarts: problem.start.length <= FEW_VARIABLES ? RESTARTS_FOR_FEW_VARIABLES : 0,
-  };
+  if (!isCurved || options.warmStart) return { ...plain, methods: ['two-phase', 'penalty-barrier'] };
+  const restarts = problem.start.length <= FEW_VARIABLES ? RESTARTS_FOR_FEW_VARIABLES : 0;
+  return { ...plain, methods: ['penalty-barrier', 'two-phase'], restarts };
 }
 
 /** A diagonal block is only a list of scalar constraints. It is seen away from the start, where products may be zero. */
@@ -55,20 +55,21 @@ function hasCurvedBlock(start: Point): boolean {
   );
 }
 
-/** How many restarts to make in all, given the best finding so far. */
+/** How many restarts to make in all, given the best `status` so far if a start has ended. */
 export function plannedRestarts(
   strategy: Strategy,
-  { status, point }: Finding,
   options: SolveOptions,
-  iterations: number,
-  isInconclusive: boolean,
+  { status, isInconclusive, iterations }: { status?: Status; isInconclusive: boolean; iterations: number },
 ): number {
   if (!strategy.mayRestart) return 0;
   if (options.restarts !== undefined) return options.restarts;
-  if (status === 'unbounded' || (status === 'iteration-limit' && options.maxIterations !== undefined))
+  if (
+    !status ||
+    status === 'unbounded' ||
+    (status === 'iteration-limit' && options.maxIterations !== undefined)
+  )
     return 0;
-  // With affine constraints the violation is convex, and has no other minimum to find.
-  if (status === 'infeasible' && allConstraints(point.problem).every(({ affine }) => affine)) return 0;
+  if (status === 'infeasible' && strategy.hasConvexViolation) return 0;
   if (status !== 'optimal' || isInconclusive) return Math.max(strategy.restarts, RESTARTS_AFTER_FAILURE);
   return iterations < ITERATIONS_FOR_FEW_VARIABLES ? strategy.restarts : 0;
 }

@@ -21,11 +21,17 @@ export interface Candidate {
   readonly reserve: number;
 }
 
+export type Standing = Pick<Candidate, 'volume' | 'reserve'>;
+
 /** Fractions of the largest volume below which a bar may have vanished, the boldest guess first. */
 const VANISHING = [1e-4, 1e-5, 1e-6];
 /** The volume, in tolerances, that a design may gain by being rid of its vanished bars. */
 const PRICE_OF_PRUNING = 5;
 const ROUNDING = 1e-13;
+
+export function isConvex({ requirements }: Brief): boolean {
+  return requirements.every(({ kind }) => kind !== 'buckling');
+}
 
 export function assess({ structure, requirements }: Brief, volumes: Float64Array): Candidate {
   const { lower, upper } = structure;
@@ -53,7 +59,7 @@ export function resize(brief: Brief, candidate: Candidate, reserve: number, budg
 }
 
 /** How far the design falls short of its worst requirement, or exceeds the budget, as a fraction. */
-export function shortfall({ budget }: Brief, { reserve, volume }: Candidate): number {
+export function shortfall({ budget }: Pick<Brief, 'budget'>, { reserve, volume }: Standing): number {
   return beyondRounding(Math.max(1 - reserve, volume / budget - 1));
 }
 
@@ -86,7 +92,7 @@ export function settle(brief: Brief, volumes: Float64Array): Candidate {
 }
 
 /** By more than the tolerance: within the budget first, then closer to the requirements, then lighter. */
-export function isBetter(brief: Brief, a: Candidate, b: Candidate): boolean {
+export function isBetter(brief: Pick<Brief, 'budget' | 'tolerance'>, a: Standing, b: Standing): boolean {
   const { budget, tolerance } = brief;
   const [aFits, bFits] = [a, b].map(({ volume }) => volume <= budget * (1 + tolerance));
   if (aFits !== bFits) return aFits;

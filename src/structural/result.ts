@@ -2,7 +2,7 @@ import type { ConstraintResult, Result, Status } from '../result.js';
 import { describeResponse, type TrussAnalysis } from './analysis.js';
 import { beyondRounding, shortfall, type Brief } from './candidate.js';
 import { KEYS } from './requirements.js';
-import type { Finding, Search } from './search.js';
+import type { Finding } from './designer.js';
 
 /** The solver's result with the design's analysis. `x` holds the volumes and `objective` their sum. */
 export interface TrussResult extends Result, TrussAnalysis {}
@@ -32,7 +32,7 @@ const ENDINGS = {
   stalled: 'The search stalled before it could confirm an optimum',
 };
 
-export function buildResult(brief: Brief, verdict: Verdict, search: Search): TrussResult {
+export function buildResult(brief: Brief, verdict: Verdict): TrussResult {
   const { status, scope, finding } = verdict;
   const { result, design } = finding;
   const analysis = describeResponse(design.response);
@@ -53,10 +53,6 @@ export function buildResult(brief: Brief, verdict: Verdict, search: Search): Tru
     conflicts,
     residuals: { ...result.residuals, feasibility: violation },
     warnings: warningsAbout(brief, analysis),
-    iterations: search.iterations,
-    evaluations: search.evaluations,
-    restarts: search.attempt,
-    seconds: search.budget.seconds,
     ...analysis,
   };
 }

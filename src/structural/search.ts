@@ -1,96 +1,93 @@
-import type { Budget } from '../base/budget.js';
-import { allFinite, normInf } from '../linalg/vector.js';
-import type { Iteration, SolveOptions } from '../options.js';
-import type { Result } from '../result.js';
-import { solveProblem } from '../solve.js';
-import { isBetter, settle, type Brief, type Candidate } from './candidate.js';
-import type { Formulation } from './formulation.js';
-import { sum } from './structure.js';
+import { InputError } from '../base/errors.js';
+import { checkTruss, type Truss } from '../formats/truss.js';
+import type { SolveOptions } from '../options.js';
+import {
+  addWork,
+  type Context,
+  type Progress,
+  type Search,
+  type SearchRules,
+  type Start,
+  type Work,
+} from '../solve/multi-start.js';
+import { checkOptions, DEFAULT_TOLERANCE } from '../solve/settings.js';
+import { assess, type Brief, isBetter, isConvex, type Standing } from './candidate.js';
+import { Designer, type Finding } from './designer.js';
+import { findLightest, verdictOn } from './goals.js';
+import { buildResult, type TrussResult } from './result.js';
+import { briefOf, startingDesign, startingShape, warmShape } from './start.js';
 
-/** A design with the solve that it came from. */
-export interface Finding {
-  readonly result: Result;
-  readonly design: Candidate;
-  readonly prices: readonly number[];
-  /** The solver converged, and analysis of the design bears out what it claimed. */
-  readonly confirmed: boolean;
+interface Outcome extends Work, Omit<Finding, 'design'> {
+  readonly design: Standing & { readonly volumes: Float64Array };
 }
 
-/** Says whether the design is as good as the solver claims, to within this fraction. */
-export type Confirmation = (design: Candidate, claim: number, slack: number) => boolean;
+interface State {
+  readonly guidance?: undefined;
+  readonly isConvex: boolean;
+  readonly tolerance: number;
+  readonly best?: Outcome;
+}
 
-/** The solver's residuals are relative to the stiffest motion, a design's margins to the softest. */
-const SLACK_OVER_TOLERANCE = 10;
-const TIGHTENING = 0.01;
+/** Further starts after a stall, unless the caller gives a number. */
+const RESTARTS_AFTER_STALL = 2;
 
-/** Runs the solver for one design task, as often as that takes, and adds up the work. */
-export class Search {
-  iterations = 0;
-  attempt = 0;
-  readonly evaluations = { values: 0, derivatives: 0, hessians: 0 };
-  private reported = false;
+export const TRUSS_RULES: SearchRules<State, Outcome> = {
+  include(state, outcome) {
+    const { best, tolerance } = state;
+    const wins =
+      !best ||
+      (outcome.confirmed === best.confirmed
+        ? isBetter({ budget: Infinity, tolerance }, outcome.design, best.design)
+        : outcome.confirmed);
+    return wins ? { ...state, best: outcome } : state;
+  },
+  plannedStarts({ state: { isConvex, best } }, { restarts }) {
+    if (isConvex) return 1;
+    return 1 + (restarts ?? (best?.result.status === 'stalled' ? RESTARTS_AFTER_STALL : 0));
+  },
+};
+
+/** Each start looks for the lightest design. Only the best is then held against the budget. */
+export class TrussSearch implements Search<State, Outcome, TrussResult> {
+  private readonly brief: Brief;
 
   constructor(
+    truss: Truss,
     private readonly options: SolveOptions,
-    readonly budget: Budget,
-  ) {}
-
-  /** Solves once more with a tighter tolerance if the design does not live up to the solver's claim. */
-  async run(
-    brief: Brief,
-    formulation: Formulation,
-    fallback: Candidate,
-    confirm: Confirmation,
-  ): Promise<Finding> {
-    const attempt = async (tolerance: number): Promise<Finding> => {
-      const result = await this.solve(brief, formulation, tolerance);
-      const { volumes, prices, claim } = formulation.interpret(result);
-      const converged = result.status === 'optimal';
-      const sources = allFinite(volumes) && normInf(volumes) > 0 ? [volumes] : [];
-      if (!converged || sources.length === 0) sources.push(fallback.response.volumes);
-      const design = sources
-        .map((source) => settle(brief, source))
-        .reduce((best, other) => (isBetter(brief, other, best) ? other : best));
-      const confirmed = converged && confirm(design, claim, SLACK_OVER_TOLERANCE * brief.tolerance);
-      return { result, design, prices, confirmed };
-    };
-    const first = await attempt(brief.tolerance);
-    if (first.confirmed || first.result.status !== 'optimal') return first;
-    const second = await attempt(TIGHTENING * brief.tolerance);
-    return isBetter(brief, first.design, second.design) ? first : second;
+  ) {
+    checkOptions(options);
+    const { tolerance = DEFAULT_TOLERANCE, violationMeasure } = options;
+    if (violationMeasure === 'l1' || violationMeasure === 'l2')
+      throw new InputError(
+        `violationMeasure cannot be ${violationMeasure}: a truss's is its largest shortfall`,
+      );
+    this.brief = briefOf(checkTruss(truss), tolerance);
   }
 
-  private async solve({ structure }: Brief, formulation: Formulation, tolerance: number): Promise<Result> {
-    const { problem } = formulation;
-    const { method = 'auto', onIteration } = this.options;
-    const report = (iteration: Iteration): void => {
-      if (this.reported && iteration.iteration === 0) return;
-      this.reported = true;
-      const volumes = formulation.volumesAt(iteration.x).map((volume) => volume * structure.unitVolume);
-      const count = this.iterations + iteration.iteration;
-      onIteration?.({
-        ...iteration,
-        iteration: count,
-        attempt: this.attempt,
-        x: [...volumes],
-        objective: sum(volumes),
-      });
+  begin(): State {
+    return { isConvex: isConvex(this.brief), tolerance: this.brief.tolerance };
+  }
+
+  async attempt({ index }: Start<State>, context: Context): Promise<Outcome> {
+    const { brief, options } = this;
+    const { warmStart, seed = 0 } = options;
+    const shape =
+      index === 0 && warmStart ? warmShape(brief, warmStart.x) : startingShape(brief, index, seed);
+    const designer = new Designer(options, context, index, index === 0);
+    const finding = await findLightest(brief, designer, startingDesign(brief, shape));
+    const { volume, reserve, response } = finding.design;
+    return { ...finding, ...designer.work, design: { volume, reserve, volumes: response.volumes } };
+  }
+
+  async conclude(progress: Progress<State>, context: Context): Promise<TrussResult> {
+    const { brief } = this;
+    const best = progress.state.best!;
+    const designer = new Designer(this.options, context, progress.starts - 1, false);
+    const verdict = await verdictOn(brief, designer, { ...best, design: assess(brief, best.design.volumes) });
+    return {
+      ...buildResult(brief, verdict),
+      ...addWork(progress, designer.work),
+      restarts: progress.starts - 1,
     };
-    // A barrier keeps K invertible and the truss stable at every iterate, as the derivatives need.
-    const isLinear = [...problem.inequalities, ...problem.blocks].every(({ affine }) => affine);
-    const chosen = method === 'auto' && !isLinear ? 'penalty-barrier' : method;
-    const options = {
-      ...this.options,
-      method: chosen,
-      tolerance,
-      restarts: 0,
-      warmStart: undefined,
-      onIteration: onIteration && report,
-    };
-    const result = await solveProblem(problem, options, this.budget);
-    this.iterations += result.iterations;
-    for (const kind of ['values', 'derivatives', 'hessians'] as const)
-      this.evaluations[kind] += result.evaluations[kind];
-    return result;
   }
 }

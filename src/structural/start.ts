@@ -1,13 +1,14 @@
+import { InputError } from '../base/errors.js';
 import { Random } from '../base/random.js';
 import type { Truss } from '../formats/truss.js';
 import { SymmetricMapBuilder } from '../linalg/symmetric-map.js';
 import { scaled } from '../linalg/vector.js';
+import { checkVolumes } from './analysis.js';
 import { assess, beyondRounding, type Brief, type Candidate } from './candidate.js';
 import { checkRigid } from './mechanism.js';
 import { requirementsOf, reserveOf } from './requirements.js';
 import { Response } from './response.js';
 import { buildStructure, sum, withLargerUnit } from './structure.js';
-import { InputError } from '../base/errors.js';
 
 /** Well inside the requirements, where a barrier method likes to begin. */
 const STARTING_RESERVE = 2;
@@ -16,6 +17,8 @@ const LEAST_STARTING_RESERVE = 1.2;
 const MOST_GROWTHS = 4;
 /** How much of the room between a bar's bounds a start may use. */
 const INSIDE_BOUNDS = 0.9;
+/** The share of a warm start that is spread over all bars, so that vanished ones can come back. */
+const SPREAD_OF_WARM_START = 0.05;
 
 /** Chooses the unit of volume in which a uniform design of volumes 1 is about strong enough. */
 export function briefOf(truss: Truss, tolerance: number): Brief {
@@ -47,6 +50,12 @@ export function briefOf(truss: Truss, tolerance: number): Brief {
 export function startingShape({ structure }: Brief, attempt: number, seed: number): Float64Array {
   const random = new Random(seed, attempt);
   return structure.lengths.map(() => (attempt === 0 ? 1 : Math.exp(random.normal())));
+}
+
+export function warmShape({ structure }: Brief, x: unknown): Float64Array {
+  const volumes = checkVolumes(structure.truss, x, 'warmStart.x');
+  const mean = sum(volumes) / volumes.length;
+  return volumes.map((volume) => volume / mean + SPREAD_OF_WARM_START);
 }
 
 /** A multiple of the shape, inside the bounds, and with strength to spare if some multiple has that. */

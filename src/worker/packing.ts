@@ -3,6 +3,7 @@ import { describeValue } from '../base/matrix-input.js';
 import { packSdpa, type SdpaData, unpackSdpa } from '../formats/sdpa/read.js';
 import { packModel, unpackModel } from '../model/model.js';
 import type { ModelData } from '../model/problem.js';
+import type { SolveOptions } from '../options.js';
 import type { ProblemSource } from '../problem/problem.js';
 
 export type PackedSource = { model: ModelData } | { sdpa: SdpaData };
@@ -24,6 +25,11 @@ export function packSource(source: unknown): PackedSource {
 
 export function unpackSource(packed: PackedSource): ProblemSource {
   return 'model' in packed ? unpackModel(packed.model) : unpackSdpa(packed.sdpa);
+}
+
+/** Without the options that stay with the caller. */
+export function packOptions<Options extends SolveOptions>(options: Options): Options {
+  return snapshot({ ...options, signal: undefined, onIteration: undefined }, 'the options');
 }
 
 /**

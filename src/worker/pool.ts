@@ -1,19 +1,21 @@
+import { Budget } from '../base/budget.js';
 import { checkFields, numberThat, type Rule } from '../base/fields.js';
 import { checkControlOptions, type ControlOptions, type ControlResult } from '../control/design/options.js';
 import type { Plant } from '../formats/plant.js';
 import type { Truss } from '../formats/truss.js';
 import type { SolveOptions } from '../options.js';
-import { type NamedValues, type ProblemSource, toProblem } from '../problem/problem.js';
+import type { NamedValues, ProblemSource } from '../problem/problem.js';
 import type { Result } from '../result.js';
 import { checkOptions } from '../solve/settings.js';
-import { mergeAttempts, takesRestarts } from '../solve/shared-restarts.js';
 import type { TrussOptions } from '../structural/design.js';
 import type { TrussResult } from '../structural/result.js';
 import { connector } from './connect.js';
-import { packSource, snapshot } from './packing.js';
-import type { Job, Observers, OpenPort } from './protocol.js';
-import { SharedRestarts } from './restarts.js';
+import { type Job, rulesOf } from './jobs.js';
+import { packOptions, packSource, snapshot } from './packing.js';
+import type { OpenPort } from './protocol.js';
+import { lenderOf, RemoteSearch } from './remote-search.js';
 import { Scheduler } from './scheduler.js';
+import { spreadStarts } from './speculation.js';
 
 export interface PoolOptions {
   /** The most workers that run at once. Default: one for each core. */
@@ -22,13 +24,13 @@ export interface PoolOptions {
   workerUrl?: string | URL;
 }
 
-/** Workers that solve off the calling thread. Calls that find every worker busy wait for their turn. */
+/** Workers that solve off the calling thread, and share a call's starts. Calls that find every worker busy wait for their turn. */
 export interface Pool {
-  /** `solve` for a model or a problem read from a file. The workers share its `restarts`. */
+  /** `solve` for a model or a problem read from a file. */
   solve<Variables = NamedValues>(problem: ProblemSource, options?: SolveOptions): Promise<Result<Variables>>;
-  /** `designController` of `nsdp/control`, in one worker. */
+  /** `designController` of `nsdp/control`. */
   designController(plant: Plant | readonly Plant[], options?: ControlOptions): Promise<ControlResult>;
-  /** `designTruss` of `nsdp/structural`, in one worker. */
+  /** `designTruss` of `nsdp/structural`. */
   designTruss(truss: Truss, options?: TrussOptions): Promise<TrussResult>;
   /** Ends the workers and frees their memory. Unfinished and later calls reject. */
   close(): void;
@@ -51,41 +53,39 @@ const POOL_RULES: Record<keyof PoolOptions, Rule> = {
 export function poolOf(poolOptions: PoolOptions, cores: number, open: OpenPort): Pool {
   checkFields(poolOptions, POOL_RULES, 'the options of the pool', 'option');
   const scheduler = new Scheduler(poolOptions.size ?? cores, connector(open));
-  const run = <R extends Result<unknown>>(job: Job, observers: Observers): Promise<R> =>
-    scheduler.withThread(observers.signal, (thread) => thread.run(job, observers)) as Promise<R>;
+  const run = <Answer>(job: Job, { signal, onIteration }: SolveOptions): Promise<Answer> =>
+    scheduler.withThread(signal, async (thread) => {
+      await thread.start();
+      const options = { ...job.options, signal, onIteration };
+      const budget = new Budget(options.timeLimit, signal);
+      return spreadStarts(
+        rulesOf(job),
+        new RemoteSearch(thread, job),
+        lenderOf(scheduler, () => job),
+        options,
+        budget,
+      );
+    }) as Promise<Answer>;
 
   return {
-    async solve<Variables>(problem: ProblemSource, given: SolveOptions = {}) {
-      checkOptions(given);
-      const source = packSource(problem);
-      const [options, observers] = separate(given);
-      const { restarts } = options;
-      const stated = restarts ? problem[toProblem]() : undefined;
-      if (!restarts || !stated || !takesRestarts(stated, options))
-        return run<Result<Variables>>({ kind: 'problem', source, options }, observers);
-      const shared = new SharedRestarts(source, { ...options, restarts }, observers);
-      const best = mergeAttempts(stated, await shared.run(scheduler), options);
-      return { ...best, seconds: shared.seconds } as Result<Variables>;
+    async solve(problem, options = {}) {
+      checkOptions(options);
+      return run({ kind: 'problem', source: packSource(problem), options: packOptions(options) }, options);
     },
-    async designController(plant, given = {}) {
-      checkControlOptions(given);
-      const [options, observers] = separate(given);
-      return run({ kind: 'plant', plant: snapshot(plant, 'the plant'), options }, observers);
+    async designController(plant, options = {}) {
+      checkControlOptions(options);
+      return run(
+        { kind: 'plant', plant: snapshot(plant, 'the plant'), options: packOptions(options) },
+        options,
+      );
     },
-    async designTruss(truss, given = {}) {
-      checkOptions(given);
-      const [options, observers] = separate(given);
-      return run({ kind: 'truss', truss: snapshot(truss, 'the truss'), options }, observers);
+    async designTruss(truss, options = {}) {
+      checkOptions(options);
+      return run(
+        { kind: 'truss', truss: snapshot(truss, 'the truss'), options: packOptions(options) },
+        options,
+      );
     },
     close: () => scheduler.close(),
   };
-}
-
-/** The options that are sent, and those that stay. */
-function separate<O extends Observers>({
-  signal,
-  onIteration,
-  ...rest
-}: O): [Omit<O, keyof Observers>, Observers] {
-  return [snapshot(rest, 'the options'), { signal, onIteration }];
 }

@@ -1,29 +1,32 @@
 import { InputError, MemoryError, NsdpError } from '../base/errors.js';
-import type { ControlOptions } from '../control/design/options.js';
-import type { Plant } from '../formats/plant.js';
-import type { Truss } from '../formats/truss.js';
-import type { Iteration, SolveOptions } from '../options.js';
-import type { Result } from '../result.js';
-import type { PackedSource } from './packing.js';
+import type { Iteration } from '../options.js';
+import type { Progress, SearchState, Start } from '../solve/multi-start.js';
+import type { Job } from './jobs.js';
 
-/** A solve as plain data. With `attempt` it is that one start of several. */
-export type Job =
-  | { kind: 'problem'; source: PackedSource; options: SolveOptions; attempt?: number }
-  | { kind: 'plant'; plant: Plant | readonly Plant[]; options: ControlOptions }
-  | { kind: 'truss'; truss: Truss; options: SolveOptions };
-
-/** The options that stay with the caller, because they cannot be sent. */
-export type Observers = Pick<SolveOptions, 'signal' | 'onIteration'>;
+/** A call of one method of a job's search. */
+export type Step =
+  | { name: 'begin' }
+  | { name: 'attempt'; start: Start<SearchState> }
+  | { name: 'conclude'; progress: Progress<SearchState> };
 
 // Progress and results share one channel, so that no iteration can arrive after its result.
 export type Request =
-  | { type: 'run'; id: number; job: Job; isWatched: boolean; isAborted: boolean }
+  | {
+      type: 'run';
+      id: number;
+      /** Left out if it is that of the last step. A worker forgets a job at its conclusion. */
+      job?: Job;
+      step: Step;
+      secondsLeft?: number;
+      isWatched: boolean;
+      isAborted: boolean;
+    }
   | { type: 'abort'; id: number };
 
 export type Reply =
   | { type: 'ready' }
   | { type: 'iteration'; id: number; iteration: Iteration }
-  | { type: 'result'; id: number; result: Result }
+  | { type: 'result'; id: number; result: unknown }
   | { type: 'error'; id: number; error: PackedError };
 
 /** The caller's end of a channel to a worker. */

@@ -10,10 +10,7 @@ export class Scheduler {
   private readonly idle: Thread[];
   private readonly waiting = new Set<(thread: Thread) => void>();
 
-  constructor(
-    readonly size: number,
-    connect: Connect,
-  ) {
+  constructor(size: number, connect: Connect) {
     this.threads = Array.from({ length: size }, () => new Thread(connect));
     this.idle = [...this.threads].reverse();
   }
@@ -25,10 +22,19 @@ export class Scheduler {
     try {
       return await work(thread);
     } finally {
-      const [next] = this.waiting;
-      if (next) next(thread);
-      else this.idle.push(thread);
+      this.giveBack(thread);
     }
+  }
+
+  /** Without waiting. It must be given back. */
+  takeIdle(mayStart: boolean): Thread | undefined {
+    return mayStart || this.idle.at(-1)?.hasStarted ? this.idle.pop() : undefined;
+  }
+
+  giveBack(thread: Thread): void {
+    const [next] = this.waiting;
+    if (next) next(thread);
+    else this.idle.push(thread);
   }
 
   close(): void {

@@ -1,24 +1,33 @@
 import { Budget } from '../base/budget.js';
-import { designController } from '../control/design/design.js';
-import { toProblem } from '../problem/problem.js';
-import type { Result } from '../result.js';
-import { solveProblem } from '../solve.js';
-import { designTruss } from '../structural/design.js';
-import { unpackSource } from './packing.js';
-import { type Job, type Observers, packError, type Reply, type Request } from './protocol.js';
+import type { Context } from '../solve/multi-start.js';
+import { type AnySearch, type Job, searchOf } from './jobs.js';
+import { packError, type Reply, type Request, type Step } from './protocol.js';
 
 /** The worker's side of the channel. Returns the handler of requests. */
 export function serve(reply: (reply: Reply) => void): (request: Request) => void {
   const running = new Map<number, AbortController>();
+  let current: { job: Job; search?: AnySearch } | undefined;
 
-  async function run({ id, job, isWatched, isAborted }: Request & { type: 'run' }): Promise<void> {
+  async function run({
+    id,
+    job,
+    step,
+    secondsLeft,
+    isWatched,
+    isAborted,
+  }: Request & { type: 'run' }): Promise<void> {
     const controller = new AbortController();
     if (isAborted) controller.abort();
     running.set(id, controller);
-    const observers: Observers = { signal: controller.signal };
-    if (isWatched) observers.onIteration = (iteration) => reply({ type: 'iteration', id, iteration });
+    const context: Context = {
+      budget: new Budget(secondsLeft, controller.signal),
+      onIteration: isWatched ? (iteration) => reply({ type: 'iteration', id, iteration }) : undefined,
+    };
+    const subject: NonNullable<typeof current> = job ? { job } : current!;
+    current = step.name === 'conclude' ? undefined : subject;
     try {
-      reply({ type: 'result', id, result: await perform(job, observers) });
+      subject.search ??= searchOf(subject.job);
+      reply({ type: 'result', id, result: await perform(subject.search, step, context) });
     } catch (error) {
       reply({ type: 'error', id, error: packError(error) });
     } finally {
@@ -30,10 +39,9 @@ export function serve(reply: (reply: Reply) => void): (request: Request) => void
   return (request) => (request.type === 'run' ? void run(request) : running.get(request.id)?.abort());
 }
 
-function perform(job: Job, observers: Observers): Promise<Result> {
-  const options = { ...job.options, ...observers };
-  if (job.kind === 'plant') return designController(job.plant, options);
-  if (job.kind === 'truss') return designTruss(job.truss, options);
-  const budget = new Budget(options.timeLimit, options.signal);
-  return solveProblem(unpackSource(job.source)[toProblem](), options, budget, job.attempt);
+function perform(search: AnySearch, step: Step, context: Context): unknown {
+  if (step.name === 'begin') return search.begin();
+  return step.name === 'attempt'
+    ? search.attempt(step.start, context)
+    : search.conclude(step.progress, context);
 }

@@ -1,10 +1,11 @@
-import type { Result } from '../result.js';
+import type { Context } from '../solve/multi-start.js';
 import type { Connect } from './connect.js';
+import type { Job } from './jobs.js';
 import { onAbort } from './on-abort.js';
-import { type Job, type Observers, type Port, type Reply, unpackError } from './protocol.js';
+import { type Port, type Reply, type Step, unpackError } from './protocol.js';
 
-interface Call extends Observers {
-  resolve(result: Result): void;
+interface Call extends Pick<Context, 'onIteration'> {
+  resolve(result: unknown): void;
   reject(error: unknown): void;
 }
 
@@ -13,23 +14,39 @@ export class Thread {
   private port?: Promise<Port>;
   private readonly calls = new Map<number, Call>();
   private nextId = 0;
+  private lastJob?: Job;
   private closure?: Error;
 
   constructor(private readonly connect: Connect) {}
 
-  async run(job: Job, { signal, onIteration }: Observers): Promise<Result> {
+  get hasStarted(): boolean {
+    return this.port !== undefined;
+  }
+
+  async start(): Promise<Port> {
     if (this.closure) throw this.closure;
-    const port = await (this.port ??= this.open());
+    return (this.port ??= this.open());
+  }
+
+  async run<Value>(job: Job, step: Step, { budget, onIteration }: Partial<Context> = {}): Promise<Value> {
+    const port = await this.start();
     if (this.closure) throw this.closure;
+    const signal = budget?.signal;
     const id = this.nextId++;
     const abort = (): void => port.send({ type: 'abort', id });
     const stopListening = onAbort(signal, abort);
     port.keepAlive?.(true);
     try {
-      return await new Promise((resolve, reject) => {
+      return (await new Promise((resolve, reject) => {
         this.calls.set(id, { resolve, reject, onIteration });
-        port.send({ type: 'run', id, job, isWatched: !!onIteration, isAborted: !!signal?.aborted });
-      });
+        port.send({
+          ...{ type: 'run', id, step, secondsLeft: budget?.secondsLeft },
+          job: job === this.lastJob ? undefined : job,
+          isWatched: !!onIteration,
+          isAborted: !!signal?.aborted,
+        });
+        this.lastJob = step.name === 'conclude' ? undefined : job;
+      })) as Value;
     } catch (error) {
       // The fault may be the caller's own, thrown by `onIteration`, and then the job still runs.
       abort();
@@ -64,7 +81,7 @@ export class Thread {
   }
 
   private fail(error: Error): void {
-    this.port = undefined;
+    this.port = this.lastJob = undefined;
     for (const call of this.calls.values()) call.reject(error);
     this.calls.clear();
   }

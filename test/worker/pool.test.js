@@ -3,6 +3,8 @@ import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { Matrix } from 'ml-matrix';
 import { afterAll, describe, expect, onTestFinished, test, vi } from 'vitest';
+import { randomPlant } from '../control/plants.js';
+import { cantilever } from '../structural/trusses.js';
 import { builtPackage, ROOT } from '../support/built-package.js';
 import { ENDLESS, PLANT, TRUSS } from './problems.js';
 
@@ -78,16 +80,48 @@ describe('gives the result and the iterations of the calling thread for', () => 
 });
 
 describe('restarts', () => {
-  const withoutCounts = ({ result: { evaluations, ...result }, log }) => ({ result, log });
+  const buckling = { ...cantilever(3, 3, 1), minBucklingFactor: 20 };
+  const plant = randomPlant(1, { states: 3 });
+  const plain = { solve, designController, designTruss };
+
+  /** A pool whose workers have all started, so that it need not wait for a job to prove long. */
+  async function warmPool(size, workerUrl) {
+    const warm = ownPool({ size, workerUrl });
+    await Promise.all(Array.from({ length: size }, () => warm.designTruss(TRUSS)));
+    return warm;
+  }
+
+  /** A worker's script that notes each start with its thread, and a function that counts those threads. */
+  function spyingScript(name) {
+    const notes = join(built.folder, built.write(`${name}.txt`, ''));
+    const script = `
+      import { appendFileSync } from 'node:fs';
+      import { parentPort, threadId } from 'node:worker_threads';
+      import './dist/nsdp-worker-node.js';
+      parentPort.on('message', ({ step }) => step?.start?.index && appendFileSync(${JSON.stringify(notes)}, threadId + ' '));`;
+    const countThreads = () => new Set(readFileSync(notes, 'utf8').match(/\d+/g)).size;
+    return [join(built.folder, built.write(`${name}.js`, script)), countThreads];
+  }
 
   test.each([1, 2, 3])('give the answer and the log of one thread with %i workers', async (size) => {
-    const { solve: shared } = ownPool({ size });
+    const { solve: shared } = await warmPool(size);
     for (const problem of [readModel(WAVES), example('hs71'), example('nactive')]) {
       const options = { restarts: 6, seed: 3 };
-      expect(withoutCounts(await record(shared, problem, options))).toEqual(
-        withoutCounts(await record(solve, problem, options)),
-      );
+      expect(await record(shared, problem, options)).toEqual(await record(solve, problem, options));
     }
+  });
+
+  test.each([
+    ['the default starts of a bilinear problem', 'solve', example('output-feedback'), {}],
+    ['an H2 design', 'designController', randomPlant(1, { sampleTime: 1 }), { objective: 'h2' }],
+    ['an H∞ design', 'designController', plant, { objective: 'hinf', restarts: 5 }],
+    ['a truss against buckling', 'designTruss', buckling, { restarts: 4 }],
+    ['a truss over its budget', 'designTruss', { ...buckling, maxVolume: 0.1 }, { restarts: 3 }],
+  ])('of %s are shared, with the answer and the log of one thread', async (name, call, input, options) => {
+    const [script, countThreads] = spyingScript(name.replace(/\W/g, '-'));
+    const warm = await warmPool(3, script);
+    expect(await record(warm[call], input, options)).toEqual(await record(plain[call], input, options));
+    expect(countThreads()).toBeGreaterThan(1);
   });
 
   test('improve a maximum', async () => {
@@ -111,16 +145,16 @@ describe('restarts', () => {
     await other.result;
   });
 
-  test('are shared by the command', async () => {
-    const { stdout, status } = built.nsdp([
-      'solve',
-      built.write('waves.nsdp', WAVES),
-      '--restarts',
-      '5',
-      '--json',
-    ]);
-    expect(status).toBe(0);
-    expect(JSON.parse(stdout).x).toEqual((await solve(readModel(WAVES), { restarts: 5 })).x);
+  test.each([
+    ['solve', 'solve', WAVES, readModel(WAVES), { restarts: 400 }],
+    ['control', 'designController', JSON.stringify(plant), plant, { objective: 'hinf', restarts: 30 }],
+    ['truss', 'designTruss', JSON.stringify(buckling), buckling, { restarts: 30 }],
+  ])('of nsdp %s give the answer of one thread', async (command, call, text, input, options) => {
+    const flags = Object.entries(options).flatMap(([name, value]) => [`--${name}`, `${value}`]);
+    const { stdout, stderr } = built.nsdp([command, '-', ...flags, '--json'], { input: text });
+    const { x, iterations, evaluations, message } = await plain[call](input, options);
+    expect(stderr).toBe('');
+    expect(JSON.parse(stdout)).toMatchObject({ x, iterations, evaluations, message });
   });
 });
 

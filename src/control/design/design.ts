@@ -1,10 +1,9 @@
+import { Budget } from '../../base/budget.js';
 import type { Plant } from '../../formats/plant.js';
-import { Designer } from './designer.js';
-import { finish } from './finish.js';
+import { multiStart } from '../../solve/multi-start.js';
 import { checkControlOptions, type ControlOptions, type ControlResult } from './options.js';
-import { report } from './report.js';
-import { search } from './search.js';
-import { specify } from './specification.js';
+import { CONTROL_RULES } from './search-rules.js';
+import { ControlSearch } from './search.js';
 
 /** Finds one output feedback controller for the plant or plants. It needs no stabilizing start. */
 export async function designController(
@@ -12,10 +11,6 @@ export async function designController(
   options: ControlOptions = {},
 ): Promise<ControlResult> {
   checkControlOptions(options);
-  const specification = specify(plant, options);
-  const designer = new Designer(specification, options);
-  if (specification.entries.length === 0)
-    return report(designer, { trial: designer.begin(0, specification.fixed) });
-  const design = await finish(designer, await search(designer));
-  return report(designer, designer.budget.interruption ? { trial: designer.best ?? design.trial } : design);
+  const budget = new Budget(options.timeLimit, options.signal);
+  return multiStart(CONTROL_RULES, new ControlSearch(plant, options), options, budget);
 }

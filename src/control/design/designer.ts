@@ -1,9 +1,10 @@
-import { Budget } from '../../base/budget.js';
+import type { Budget } from '../../base/budget.js';
 import { toRows, type DenseMatrix } from '../../linalg/dense.js';
 import type { SolveOptions } from '../../options.js';
 import { Point } from '../../problem/point.js';
 import type { Result, Status } from '../../result.js';
 import { solveProblem } from '../../solve.js';
+import { addWork, type Context, noWork } from '../../solve/multi-start.js';
 import { GainSpace } from './gain-space.js';
 import type { Program } from './programs.js';
 import { ScaledProblem } from './scaled-problem.js';
@@ -34,32 +35,62 @@ const WORK = {
   bounded: { iteration: 1500, evaluation: 0.12 },
 };
 
-/** Runs the solver on one program after another, and keeps the counts and the best gain of the whole design. */
+/** What all starts of a design share. */
+export interface Setting {
+  readonly specification: Specification;
+  readonly options: SolveOptions;
+  readonly units: readonly Units[];
+  readonly space: GainSpace;
+}
+
+/** What the first stable start has shown of the plant. */
+export interface Calibration {
+  /** A value of the objective below this is zero but for rounding. */
+  readonly negligible: number;
+  readonly allowedGrowth: number;
+}
+
+export function settingOf(specification: Specification, options: SolveOptions): Setting {
+  const units = specification.plants.map((plant) => unitsOf(plant, -specification.allowedGrowth));
+  return { specification, options, units, space: new GainSpace(specification, units[0]) };
+}
+
+/** Runs the solver on one program after another, and keeps the counts and the best gain of one start. */
 export class Designer {
+  readonly options: SolveOptions;
   readonly space: GainSpace;
   readonly units: readonly Units[];
   readonly budget: Budget;
   readonly tolerance: number;
-  readonly evaluations = { values: 0, derivatives: 0, hessians: 0 };
-  iterations = 0;
-  attempt = 0;
-  work = 0;
+  specification: Specification;
+  work = noWork();
+  cost = 0;
   best?: Trial;
   latest?: Result;
-  /** A value of the objective below this is zero but for rounding. */
-  private negligible?: number;
-  private iterationsBeforeAttempt = 0;
+  private iterationLimit: number;
 
   constructor(
-    public specification: Specification,
-    readonly options: SolveOptions,
+    { specification, options, units, space }: Setting,
+    private readonly context: Context,
+    readonly attempt: number,
+    public calibration?: Calibration,
   ) {
-    const { objective, hinfBound } = specification;
-    this.budget = new Budget(options.timeLimit, options.signal);
+    const { objective, hinfBound, allowedGrowth } = specification;
+    this.specification = { ...specification, allowedGrowth: calibration?.allowedGrowth ?? allowedGrowth };
+    this.options = options;
+    this.units = units;
+    this.space = space;
+    this.budget = context.budget;
     this.tolerance =
       options.tolerance ?? (objective === 'hinf' || hinfBound ? PEAK_TOLERANCE : DEFAULT_TOLERANCE);
-    this.units = specification.plants.map((plant) => unitsOf(plant, -specification.allowedGrowth));
-    this.space = new GainSpace(specification, this.units[0]);
+    this.iterationLimit = options.maxIterations ?? Infinity;
+  }
+
+  /** Goes on after the starts, which cost so much in all, within the iteration limit of the last. */
+  resume(cost: number, iterationsOfLast: number, latest?: Result): void {
+    this.cost = cost;
+    this.iterationLimit -= iterationsOfLast;
+    this.latest = latest;
   }
 
   /** Why the current attempt must end, if it must. */
@@ -68,36 +99,37 @@ export class Designer {
   }
 
   private get iterationsLeft(): number {
-    return (this.options.maxIterations ?? Infinity) - (this.iterations - this.iterationsBeforeAttempt);
+    return this.iterationLimit - this.work.iterations;
   }
 
   /** A norm of zero cannot be improved on. */
   isPerfect(trial: Trial): boolean {
     return (
       trial.isFeasible &&
-      (this.specification.objective === 'stabilize' || trial.objective <= (this.negligible ?? 0))
+      (this.specification.objective === 'stabilize' || trial.objective <= (this.calibration?.negligible ?? 0))
     );
-  }
-
-  get isCalibrated(): boolean {
-    return this.negligible !== undefined;
   }
 
   /** Learns from a `typical` design which norms count as zero and which poles as too slow to be of use. */
   calibrate(typical: Trial, start: Trial): Trial {
     // A design that is far too slow has a norm far above a typical one.
-    this.negligible = NEGLIGIBLE_SHARE * this.space.pace ** 2 * typical.objective;
-    if (this.specification.decayRate > 0) return start;
-    const allowedGrowth = LEAST_MARGIN * Math.max(typical.growth, start.growth);
+    const negligible = NEGLIGIBLE_SHARE * this.space.pace ** 2 * typical.objective;
+    const allowedGrowth =
+      this.specification.decayRate > 0
+        ? this.specification.allowedGrowth
+        : LEAST_MARGIN * Math.max(typical.growth, start.growth);
+    this.calibration = { negligible, allowedGrowth };
     this.specification = { ...this.specification, allowedGrowth };
-    return new Trial(this.specification, this.units, start.gain, []);
+    return this.trialAt(start.gain);
   }
 
-  begin(attempt: number, gain: DenseMatrix): Trial {
-    this.attempt = attempt;
-    this.iterationsBeforeAttempt = this.iterations;
-    const trial = new Trial(this.specification, this.units, gain, []);
-    if (attempt > 0) this.keep(trial);
+  trialAt(gain: DenseMatrix): Trial {
+    return new Trial(this.specification, this.units, gain, []);
+  }
+
+  begin(gain: DenseMatrix): Trial {
+    const trial = this.trialAt(gain);
+    if (this.attempt > 0) this.keep(trial);
     else this.record(trial, 'start', {});
     return trial;
   }
@@ -126,7 +158,7 @@ export class Designer {
       },
       onIteration: ({ iteration, x, method, details }) => {
         if (iteration === 0) return;
-        this.iterations++;
+        this.work.iterations++;
         path.push(problem.trialAt(x));
         this.record(path.at(-1)!, method, details);
       },
@@ -142,8 +174,8 @@ export class Designer {
 
   private record(trial: Trial, method: string, details: Record<string, number>): void {
     this.keep(trial);
-    this.options.onIteration?.({
-      iteration: this.iterations,
+    this.context.onIteration?.({
+      iteration: this.work.iterations,
       x: Array.from(trial.gain.data),
       objective: trial.objective,
       violation: trial.violation,
@@ -154,12 +186,11 @@ export class Designer {
   }
 
   private count({ iterations, evaluations }: Result, problem: ScaledProblem): void {
-    for (const kind of ['values', 'derivatives', 'hessians'] as const)
-      this.evaluations[kind] += evaluations[kind];
+    this.work = addWork(this.work, { iterations: 0, evaluations });
     const rate = WORK[problem.firstMultipliers.length > 0 ? 'bounded' : 'smooth'];
     const cubes = this.specification.plants.reduce((sum, { A }) => sum + (A.rows + 4) ** 3, 0);
     const size = 1 + (this.space.count / 20) ** 2;
-    this.work +=
+    this.cost +=
       (iterations + 1) * rate.iteration * size +
       (evaluations.values + evaluations.hessians) * rate.evaluation * cubes;
   }

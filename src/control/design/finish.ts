@@ -80,7 +80,7 @@ async function polish(
     const before = ending.trial.squaredNorm(norm);
     ending = await descend(designer, ending.trial, goal, stopping);
     isBrisk = ending.trial.squaredNorm(norm) < (1 - BRISK) ** 2 * before;
-  } while (isBrisk && !ending.proof && !isEnough?.(ending.trial) && designer.work < MOST_WORK);
+  } while (isBrisk && !ending.proof && !isEnough?.(ending.trial) && designer.cost < MOST_WORK);
   if (!ending.proof && norm === 'h2' && !isEnough?.(ending.trial))
     ending = await descend(
       designer,

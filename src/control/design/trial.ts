@@ -9,6 +9,17 @@ import type { Units } from './units.js';
 
 export type Norm = 'h2' | 'hinf';
 
+/** What is compared of a trial, as plain data. */
+export interface Summary extends Pick<
+  Trial,
+  'gain' | 'growth' | 'decays' | 'excess' | 'isFeasible' | 'objective'
+> {
+  /** Those that the specification has a use for. */
+  readonly squaredNorms: Partial<Record<Norm, number>>;
+  /** The barrier's value. */
+  readonly effort: number;
+}
+
 /** A gain with its closed loops. What is asked of it is computed once. */
 export class Trial {
   /** The worst over the plants; infinite if a loop overflows. */
@@ -87,6 +98,19 @@ export class Trial {
     return Math.max(...this.responses().map(({ power }) => power));
   }
 
+  summary(): Summary {
+    const { gain, growth, decays, excess, isFeasible, objective, specification } = this;
+    const isUsed = {
+      h2: false,
+      hinf: specification.hinfBound !== undefined,
+      [specification.objective]: true,
+    };
+    const used = (norm: Norm): number | undefined => (isUsed[norm] ? this.squaredNorm(norm) : undefined);
+    const squaredNorms = { h2: used('h2'), hinf: used('hinf') };
+    const effort = decays ? this.barrier().value : Infinity;
+    return { gain, growth, decays, excess, isFeasible, objective, squaredNorms, effort };
+  }
+
   /** A barrier for the decay rate and against large gains: the logarithm of the efforts' squared H2 norms. */
   readonly barrier = once(() => this.barrierAt(this.specification.allowedGrowth, false));
 
@@ -99,7 +123,7 @@ export class Trial {
 }
 
 /** The decay rate comes first, then the H∞ bound, then the objective. */
-export function isBetter(trial: Trial, other: Trial): boolean {
+export function isBetter(trial: Trial | Summary, other: Trial | Summary): boolean {
   if (!trial.decays || !other.decays) return trial.growth < other.growth;
   return trial.excess === other.excess ? trial.objective < other.objective : trial.excess < other.excess;
 }

@@ -1,0 +1,90 @@
+import type { Result } from '../../result.js';
+import type { SearchRules, Work } from '../../solve/multi-start.js';
+import type { Calibration } from './designer.js';
+import { isBetter, type Norm, type Summary } from './trial.js';
+
+/** Where a start stood under the coarse barrier weight, and the gain that this led to under the fine one. */
+export interface Minimum {
+  readonly norm: Norm;
+  readonly coarseSquaredNorm: number;
+  readonly gain: Summary['gain'];
+}
+
+export interface Guidance {
+  readonly incumbent?: Summary;
+  readonly calibration?: Calibration;
+  readonly minima: readonly Minimum[];
+}
+
+export interface Outcome extends Work {
+  readonly end: Summary;
+  readonly bestIterate: Summary;
+  /** No gain can improve on its end. */
+  readonly isFinal: boolean;
+  readonly minima: readonly Minimum[];
+  readonly calibration?: Calibration;
+  readonly cost: number;
+  readonly latest?: Result;
+}
+
+export interface State {
+  readonly guidance: Guidance;
+  /** Of each start, or infinite if it missed the specifications. */
+  readonly values: readonly number[];
+  readonly cost: number;
+  readonly last?: Outcome;
+  /** For an interrupted design, which has no time to refine the incumbent. */
+  readonly bestIterate?: Summary;
+  readonly latest?: Result;
+}
+
+// While all starts agree, the search ends after this many of them if it has done the cheap work, and in any case
+// after three times as many.
+const LEAST_STARTS = 4;
+const CHEAP_WORK = 6e5;
+// Once there are several minima, the best must be found this often, among at least this many starts.
+const CONFIRMATIONS = 3;
+const LEAST_RIVAL_STARTS = 10;
+const MOST_STARTS = 40;
+const MOST_WORK = 6e6;
+// Starts whose norms differ by less have found the same minimum.
+export const SAME_MINIMUM = 3e-3;
+// Among nearly equal norms, this much of the barrier makes the milder controller win.
+const TIE_WEIGHT = 1e-4;
+
+export const CONTROL_RULES: SearchRules<State, Outcome> = {
+  include({ guidance, values, cost, bestIterate, latest }, outcome) {
+    const { end, calibration } = outcome;
+    const wins = !guidance.incumbent || outcome.isFinal || beats(end, guidance.incumbent);
+    const isNews = wins || outcome.minima.length > 0 || (calibration && !guidance.calibration);
+    const incumbent = wins ? end : guidance.incumbent;
+    return {
+      guidance: isNews
+        ? { incumbent, calibration, minima: [...guidance.minima, ...outcome.minima] }
+        : guidance,
+      values: [...values, end.isFeasible ? end.objective : Infinity],
+      cost: cost + outcome.cost,
+      last: outcome,
+      bestIterate:
+        !bestIterate || isBetter(outcome.bestIterate, bestIterate) ? outcome.bestIterate : bestIterate,
+      latest: outcome.latest ?? latest,
+    };
+  },
+
+  plannedStarts({ starts, state: { guidance, values, cost, last } }, { restarts }) {
+    // Later starts are pruned by the first, so none can run beside it.
+    if (!last || last.isFinal) return starts;
+    if (restarts !== undefined) return restarts + 1;
+    if (cost > MOST_WORK) return starts;
+    const limit = (1 + SAME_MINIMUM) * guidance.incumbent!.objective;
+    const hits = values.filter((value) => value < Infinity && value <= limit).length;
+    if (hits === starts) return (cost < CHEAP_WORK ? 3 : 1) * LEAST_STARTS;
+    return Math.min(MOST_STARTS, Math.max(LEAST_RIVAL_STARTS, starts + CONFIRMATIONS - hits));
+  },
+};
+
+function beats(challenger: Summary, incumbent: Summary): boolean {
+  if (!challenger.isFeasible || !incumbent.isFeasible) return isBetter(challenger, incumbent);
+  const score = ({ objective, effort }: Summary): number => Math.log(objective) + TIE_WEIGHT * effort;
+  return score(challenger) < score(incumbent) - TIE_WEIGHT ** 2;
+}
