@@ -19,10 +19,16 @@ interface Peers extends DenseKernels {
   vectorCopy(length: number, target: Pointer, source: Pointer): void;
   arithmeticPeak(steps: number, factor: number, term: number): number;
   registerTile(tile: Pointer, rounds: number, steps: number, left: Pointer, right: Pointer): void;
+  stockProduct(product: Pointer, matrix: Pointer, order: number): void;
+  stockCholesky(matrix: Pointer, order: number): void;
+  stockGramEigen(matrix: Pointer, order: number, values: Pointer): void;
+  stockLu(matrix: Pointer, order: number): void;
+  stockSchur(matrix: Pointer, order: number, basis: Pointer): void;
   stockEigen(matrix: Pointer, order: number, values: Pointer, withVectors: boolean): void;
 }
 
 const LARGE_ORDER = 500;
+const ORDERS_AGAINST_EIGEN = [4, 20, 100, LARGE_ORDER];
 // The tile's data for this many steps fill 29 kB.
 const TILE_STEPS = 400;
 const TILE_ROUNDS = 50;
@@ -31,7 +37,7 @@ export function benchKernels(): void {
   againstMlMatrix();
   if (!isInstalled('em++')) return console.log('\nThe other kernel tables need Emscripten and Eigen.');
   const peers = buildPeers();
-  const [source, matrix, values] = [0, 1, 2].map(() => peers.allocate(8 * LARGE_ORDER ** 2));
+  const [source, matrix] = [0, 1].map(() => peers.allocate(8 * LARGE_ORDER ** 2));
   new Float64Array(peers.memory.buffer).set(positiveDefinite(LARGE_ORDER).data, source / 8);
   // These kernels overwrite their input, and restoring it is not their work.
   const restore = (): void => peers.vectorCopy(LARGE_ORDER ** 2, matrix, source);
@@ -53,16 +59,52 @@ export function benchKernels(): void {
   );
   rate('Cholesky', n ** 3 / 3 / onCopy(() => peers.denseCholesky(matrix, n)));
 
-  const eigenRow = table(`Order ${LARGE_ORDER}`, 'nsdp', 'Eigen', 'Speed-up');
-  for (const withVectors of [true, false]) {
-    const ours = onCopy(() => (withVectors ? peers.denseEigen : peers.denseEigenvalues)(matrix, n, values));
-    const theirs = onCopy(() => peers.stockEigen(matrix, n, values, withVectors));
-    eigenRow(
-      withVectors ? 'eigendecomposition' : 'eigenvalues',
-      duration(ours),
-      duration(theirs),
-      figure(theirs / ours),
-    );
+  againstStockEigen(peers);
+}
+
+/** Eigen's time over ours. Both include restoring the input. */
+function againstStockEigen(peers: Peers): void {
+  const [source, a, b, c, d] = [0, 1, 2, 3, 4].map(() => peers.allocate(16 * LARGE_ORDER ** 2));
+  type Kernel = (order: number) => unknown;
+  const kernels: [name: string, input: (order: number) => DenseMatrix, ours: Kernel, stock: Kernel][] = [
+    [
+      'product',
+      general,
+      (n) => peers.denseMultiply(b, a, a, n, n, n, false, false),
+      (n) => peers.stockProduct(b, a, n),
+    ],
+    ['Cholesky', positiveDefinite, (n) => peers.denseCholesky(a, n), (n) => peers.stockCholesky(a, n)],
+    [
+      'symmetric eigendecomposition',
+      positiveDefinite,
+      (n) => peers.denseEigen(a, n, b),
+      (n) => peers.stockEigen(a, n, b, true),
+    ],
+    [
+      'symmetric eigenvalues',
+      positiveDefinite,
+      (n) => peers.denseEigenvalues(a, n, b),
+      (n) => peers.stockEigen(a, n, b, false),
+    ],
+    [
+      'complex singular vectors',
+      (n) => general(n, 2 * n),
+      (n) => peers.complexGramEigen(a, n, n, b, c),
+      (n) => peers.stockGramEigen(a, n, b),
+    ],
+    ['LU', general, (n) => peers.denseLu(a, n, b), (n) => peers.stockLu(a, n)],
+    ['Schur form', general, (n) => peers.schurForm(a, n, b, c, d), (n) => peers.stockSchur(a, n, d)],
+  ];
+  const row = table('Speed-up over stock Eigen', ...ORDERS_AGAINST_EIGEN.map((order) => `Order ${order}`));
+  for (const [name, input, ours, stock] of kernels) {
+    const speedUps = ORDERS_AGAINST_EIGEN.map((order) => {
+      const { data } = input(order);
+      new Float64Array(peers.memory.buffer).set(data, source / 8);
+      const time = (run: Kernel): number =>
+        fastest(() => (peers.vectorCopy(data.length, a, source), run(order)));
+      return figure(time(stock) / time(ours));
+    });
+    row(name, ...speedUps);
   }
 }
 
@@ -81,6 +123,11 @@ function againstMlMatrix(): void {
       row(name, order, duration(ours), duration(theirs), figure(theirs / ours));
     }
   }
+}
+
+function general(rows: number, columns = rows): DenseMatrix {
+  const random = new Random(rows);
+  return { rows, columns, data: Float64Array.from({ length: rows * columns }, () => random.normal()) };
 }
 
 /** Random entries on a dominant diagonal: the eigenvalues are distinct, so nothing deflates early. */

@@ -1,6 +1,11 @@
 // What the kernels are measured against. The benchmark builds this with them; the package does not hold it.
+#define STOCK_EIGEN
+// The kernels hold the same templates under other settings, and the linker must not merge the two.
+#define Eigen StockEigen
 #include "eigen.h"
+#include <Eigen/Cholesky>
 #include <Eigen/Eigenvalues>
+#include <Eigen/LU>
 
 #include "kernel.h"
 
@@ -36,10 +41,40 @@ KERNEL void registerTile(double* tile, int rounds, int steps, const double* left
   for (int round = 0; round < rounds; round++) addTile(tile, steps, left, right);
 }
 
+using Square = Eigen::Map<Eigen::MatrixXd>;
+
+KERNEL void stockProduct(double* product, double* a, int order) {
+  Square(product, order, order).noalias() = Square(a, order, order) * Square(a, order, order);
+}
+
+KERNEL bool stockCholesky(double* a, int order) {
+  Square matrix(a, order, order);
+  return Eigen::LLT<Eigen::Ref<Eigen::MatrixXd>>(matrix).info() == Eigen::Success;
+}
+
 KERNEL void stockEigen(double* a, int order, double* values, bool withVectors) {
-  Eigen::Map<Eigen::MatrixXd> matrix(a, order, order);
+  Square matrix(a, order, order);
   Eigen::SelfAdjointEigenSolver<Eigen::MatrixXd> solver(
       matrix, withVectors ? Eigen::ComputeEigenvectors : Eigen::EigenvaluesOnly);
   Eigen::Map<Eigen::VectorXd>(values, order) = solver.eigenvalues();
   if (withVectors) matrix = solver.eigenvectors();
+}
+
+KERNEL void stockGramEigen(std::complex<double>* a, int order, double* values) {
+  Eigen::Map<Eigen::MatrixXcd> matrix(a, order, order);
+  Eigen::SelfAdjointEigenSolver<Eigen::MatrixXcd> solver(matrix.adjoint() * matrix);
+  Eigen::Map<Eigen::VectorXd>(values, order) = solver.eigenvalues();
+  matrix = solver.eigenvectors();
+}
+
+KERNEL int stockLu(double* a, int order) {
+  Square matrix(a, order, order);
+  return Eigen::PartialPivLU<Eigen::Ref<Eigen::MatrixXd>>(matrix).permutationP().determinant();
+}
+
+KERNEL void stockSchur(double* a, int order, double* basis) {
+  Square matrix(a, order, order);
+  Eigen::RealSchur<Eigen::MatrixXd> schur(matrix);
+  matrix = schur.matrixT();
+  Square(basis, order, order) = schur.matrixU();
 }

@@ -16,11 +16,12 @@ export interface DenseKernels {
   denseIsDefinite(matrix: Pointer, order: number, factor: number, shift: number): 0 | 1;
   denseCholeskySolve(lower: Pointer, order: number, right: Pointer, columns: number): void;
   denseCholeskyInverse(lower: Pointer, order: number): void;
-  denseLu(matrix: Pointer, order: number, pivots: Pointer): 0 | 1;
+  /** Returns the sign of the permutation. */
+  denseLu(matrix: Pointer, order: number, permutation: Pointer): -1 | 0 | 1;
   denseLuSolve(
     factors: Pointer,
     order: number,
-    pivots: Pointer,
+    permutation: Pointer,
     right: Pointer,
     columns: number,
     transposed: boolean,
@@ -32,8 +33,8 @@ export interface DenseKernels {
   densePositivePart(matrix: Pointer, order: number): void;
   denseEigen(matrix: Pointer, order: number, values: Pointer): void;
   /**
-   * Replaces A by T = ZD⁻¹ADZᵀ, with D = diag(scales) and Z = basis, which starts as zeros. With a null
-   * basis only the complex `values` are valid. Returns 0 on failure.
+   * Replaces A by T = ZD⁻¹ADZᵀ, with D = diag(scales) and Z = basis, which may be null. The `values` are
+   * complex.
    */
   schurForm(matrix: Pointer, order: number, values: Pointer, scales: Pointer, basis: Pointer): 0 | 1;
   /** Replaces Q by X with TᵀX + XT + Q = 2·shift·X, or if discrete TᵀXT − X + Q = 2·shift·X. */

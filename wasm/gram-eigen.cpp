@@ -1,12 +1,9 @@
 // Squared singular values and right singular vectors of a complex matrix.
 #include "complex.h"
-#include "dense.h"
+#include "spectrum.h"
 
 namespace nsdp {
 namespace {
-
-// Wilkinson's shift needs about two sweeps per eigenvalue.
-constexpr int MOST_SWEEPS = 60;
 
 // Writes the lower triangle of AᴴA divided by its largest entry, and returns that entry.
 double formGram(const Complex* a, int rows, int n, Complex* gram) {
@@ -59,33 +56,6 @@ void tridiagonalize(Complex* a, int n, double* diagonal, double* subdiagonal, Co
   }
 }
 
-// One implicit QR sweep over the rows first to last; z collects the rotations in its rows.
-HOT_LOOP void sweep(double* d, double* e, int first, int last, const View& z) {
-  double half = (d[last - 1] - d[last]) / 2, coupling = e[last - 1] * e[last - 1];
-  double x = d[first] - d[last] + coupling / (half + copysign(sqrt(half * half + coupling), half)), y = e[first];
-  for (int k = first; k < last; k++) {
-    double length = sqrt(x * x + y * y), c = length > 0 ? x / length : 1, s = length > 0 ? y / length : 0;
-    if (k > first) e[k - 1] = length;
-    double r = (d[k + 1] - d[k]) * s + 2 * c * e[k];
-    d[k] += s * r, d[k + 1] -= s * r, x = e[k] = c * r - e[k];
-    if (k + 1 < last) y = s * e[k + 1], e[k + 1] *= c;
-    double *upper = &z(k, 0), *lower = &z(k + 1, 0);
-    for (int j = 0; j < z.columns; j += 2) {
-      Pair a = pairAt(upper + j), b = pairAt(lower + j);
-      pairAt(upper + j) = c * a + s * b, pairAt(lower + j) = c * b - s * a;
-    }
-  }
-}
-
-void diagonalize(double* d, double* e, const View& z) {
-  for (int last = z.rows - 1, sweeps = 0; last > 0;) {
-    int first = last;
-    while (first > 0 && fabs(e[first - 1]) > EPSILON) first--;
-    if (first == last || ++sweeps > MOST_SWEEPS) last--, sweeps = 0;
-    else sweep(d, e, first, last, z);
-  }
-}
-
 void applyReflectors(const Complex* a, int n, Complex* vector) {
   for (int k = n - 2; k >= 0; k--) {
     Complex sum{0, 0};
@@ -98,22 +68,20 @@ void applyReflectors(const Complex* a, int n, Complex* vector) {
 
 void gramEigen(const Complex* a, int rows, int n, double* values, Complex* vectors, int count) {
   if (n == 0) return;
-  int width = n + n % 2;
   Temporary<Complex> gram(n * n), phases(n);
-  Temporary<double> diagonal(n), subdiagonal(n), rotations(n * width);
+  Temporary<double> diagonal(n), subdiagonal(n), rotations(n * n);
   double size = formGram(a, rows, n, gram) + 0 * largestMagnitude(2 * rows * n, &a->re);
-  View z = byRows(rotations, n, width);
-  memset(rotations, 0, n * width * sizeof(double));
-  for (int i = 0; i < n; i++) z(i, i) = 1;
   tridiagonalize(gram, n, diagonal, subdiagonal, phases);
-  diagonalize(diagonal, subdiagonal, z);
+  clear(n * n, rotations);
+  for (int i = 0; i < n; i++) rotations[i * n + i] = 1;
+  tridiagonalQl(square(rotations, n), diagonal, subdiagonal);
+  Temporary<int> ascending(n);
+  sortIndices(n, diagonal, ascending);
   for (int k = 0; k < n; k++) {
-    int largest = 0;
-    for (int i = 1; i < n; i++) largest = diagonal[i] > diagonal[largest] ? i : largest;
-    values[k] = size * max(diagonal[largest], 0.0);
-    diagonal[largest] = -INFINITY;
+    int place = ascending[n - 1 - k];
+    values[k] = size * max(diagonal[place], 0.0);
     if (k >= count) continue;
-    for (int i = 0; i < n; i++) vectors[k * n + i] = z(largest, i) * phases[i];
+    for (int i = 0; i < n; i++) vectors[k * n + i] = rotations[place * n + i] * phases[i];
     applyReflectors(gram, n, vectors + k * n);
   }
 }

@@ -6,16 +6,18 @@ import { identity, type DenseMatrix } from './dense.js';
 export class Lu {
   readonly logAbsDeterminant: number = 0;
   /** Of the determinant: 1 or −1. */
-  readonly sign: number = 1;
+  readonly sign: number;
 
   constructor(
     private readonly factors: Float64Array,
-    private readonly pivots: Int32Array,
+    private readonly permutation: Int32Array,
+    permutationSign: number,
   ) {
-    for (let k = 0; k < pivots.length; k++) {
-      const pivot = factors[k * pivots.length + k];
+    this.sign = permutationSign;
+    for (let k = 0; k < permutation.length; k++) {
+      const pivot = factors[k * permutation.length + k];
       this.logAbsDeterminant += Math.log(Math.abs(pivot));
-      this.sign *= pivots[k] === k ? Math.sign(pivot) : -Math.sign(pivot);
+      this.sign *= Math.sign(pivot);
     }
   }
 
@@ -30,16 +32,17 @@ export class Lu {
   }
 
   inverse(): DenseMatrix {
-    return this.solveMatrix(identity(this.pivots.length));
+    return this.solveMatrix(identity(this.permutation.length));
   }
 
   private substitute({ rows, columns, data }: DenseMatrix, transposed: boolean): DenseMatrix {
-    if (rows !== this.pivots.length) throw new RangeError(`expected ${this.pivots.length} rows, not ${rows}`);
+    if (rows !== this.permutation.length)
+      throw new RangeError(`expected ${this.permutation.length} rows, not ${rows}`);
     return withWorkspace((workspace) => {
       const factors = workspace.doubles(this.factors).pointer;
-      const pivots = workspace.integers(this.pivots).pointer;
+      const permutation = workspace.integers(this.permutation).pointer;
       const right = workspace.doubles(data);
-      denseKernels().denseLuSolve(factors, rows, pivots, right.pointer, columns, transposed);
+      denseKernels().denseLuSolve(factors, rows, permutation, right.pointer, columns, transposed);
       return { rows, columns, data: right.read() };
     });
   }
@@ -49,8 +52,8 @@ export class Lu {
 export function lu({ rows: order, data }: DenseMatrix): Lu | undefined {
   return withWorkspace((workspace) => {
     const factors = workspace.doubles(data);
-    const pivots = workspace.integers(order);
-    if (!denseKernels().denseLu(factors.pointer, order, pivots.pointer)) return undefined;
-    return new Lu(factors.read(), pivots.read());
+    const permutation = workspace.integers(order);
+    const sign = denseKernels().denseLu(factors.pointer, order, permutation.pointer);
+    return sign === 0 ? undefined : new Lu(factors.read(), permutation.read(), sign);
   });
 }
