@@ -9,8 +9,15 @@ extras=()
 for file in "${@:2}"; do extras+=("$(realpath "$file")"); done
 cd "$(dirname "$0")"
 
+eigen=${EIGEN_INCLUDE:-/usr/include/eigen3}
+if ! command -v em++ >/dev/null || [[ ! -f $eigen/Eigen/Core ]]; then
+  echo "The kernels need em++ on the PATH and Eigen in $eigen, or where EIGEN_INCLUDE says" >&2
+  echo '(Debian: emscripten, libeigen3-dev). `npm install` builds the package from the committed kernels.' >&2
+  exit 1
+fi
+
 compile=(-std=c++17 -O3 -DNDEBUG -msimd128 -msse2 -mbulk-memory -fno-exceptions -fno-rtti -fno-math-errno
-  -fno-threadsafe-statics -Wall -I. -Iinclude -isystem "${EIGEN_INCLUDE:-/usr/include/eigen3}")
+  -fno-threadsafe-statics -Wall -I. -Iinclude -isystem "$eigen")
 # Eigen vectorizes its own loops. Vectorizing and unrolling their remainders would more than double its code.
 with_eigen=(-fno-vectorize -fno-slp-vectorize -fno-unroll-loops)
 # Linking at -O1 keeps wasm-opt from inlining the inner kernels, which engines optimize one function at a time.
