@@ -2,7 +2,7 @@ import { expect, test } from 'vitest';
 import { fromRows } from '../../src/linalg/dense.js';
 import { symmetricEigenvalues } from '../../src/linalg/eigen.js';
 import { ConePath } from '../../src/methods/penalty-barrier/cone-path.js';
-import { lengthInCone } from '../../src/methods/penalty-barrier/symmetric.js';
+import { lengthInCone } from '../../src/methods/shared/symmetric.js';
 
 test('the curve leaves its matrix in the given direction', () => {
   const matrix = fromRows([

@@ -3,7 +3,7 @@ import { symmetricEigen } from '../../linalg/eigen.js';
 import { lu } from '../../linalg/lu.js';
 import { multiply } from '../../linalg/product.js';
 import { norm2 } from '../../linalg/vector.js';
-import { combination, congruence, lengthInCone, symmetricProduct } from './symmetric.js';
+import { combination, congruence, lengthInCone, symmetricProduct } from '../shared/symmetric.js';
 
 // Eigenvalues below this share of the largest are rounding error, and count as equal.
 const RESOLUTION = 1e-14;

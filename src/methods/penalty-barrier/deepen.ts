@@ -5,7 +5,7 @@ import { addAdjoint, addImage } from '../../linalg/symmetric-map.js';
 import { normInf, scaled } from '../../linalg/vector.js';
 import type { Point } from '../../problem/point.js';
 import { blockSlack } from './subproblem.js';
-import { lengthInCone } from './symmetric.js';
+import { lengthInCone } from '../shared/symmetric.js';
 
 // Holds still the variables that the affine blocks do not determine.
 const RIDGE = 1e-12;

@@ -5,7 +5,7 @@ import { Point } from '../../problem/point.js';
 import { ConePath } from './cone-path.js';
 import type { Move, NewtonSystem, Step } from './newton-system.js';
 import { merit, meritNoise, type Primal, primalAt, shiftsOf, type State } from './subproblem.js';
-import { combination } from './symmetric.js';
+import { combination } from '../shared/symmetric.js';
 
 // How much of the way to its boundary a slack or multiplier may go. A block that goes nearer takes many steps to recover.
 const ROW_FRACTION = 0.995;

@@ -5,7 +5,7 @@ import type { SparseMatrix } from '../../linalg/sparse.js';
 import { addAdjoint, addImage, type SymmetricMap } from '../../linalg/symmetric-map.js';
 import { scaled } from '../../linalg/vector.js';
 import type { BlockSlack, State } from './subproblem.js';
-import { combination, symmetricProduct } from './symmetric.js';
+import { combination, symmetricProduct } from '../shared/symmetric.js';
 
 /** One block's part of the Newton equations, with SY = μI linearized as Y + ΔY = μS⁻¹ − sym(S⁻¹·ΔS·Y). */
 export class LinearizedBlock {

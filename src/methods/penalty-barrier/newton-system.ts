@@ -6,7 +6,7 @@ import type { Factorization, InertiaCorrection } from './inertia.js';
 import type { Linearization } from './linearization.js';
 import { compliancesAt, newtonMatrix, withDiagonalAdded } from './newton-matrix.js';
 import { dampingCurvature, type Dual, penaltySlopes, residuals, type State } from './subproblem.js';
-import { combination } from './symmetric.js';
+import { combination } from '../shared/symmetric.js';
 
 /** A change of the variables and of the blocks' shifts. */
 export interface Move {

@@ -24,7 +24,7 @@ import {
   type State,
   type Subproblem,
 } from './subproblem.js';
-import { combination, lengthInCone } from './symmetric.js';
+import { combination, lengthInCone } from '../shared/symmetric.js';
 
 // The paper's (35), (39), (40) and (47), and the inertia correction of Wächter and Biegler that it cites.
 const SUBPROBLEM_TOLERANCE = 10;

@@ -211,7 +211,6 @@ export class Schedule {
 
 function hasDivergentMultipliers(state: State): boolean {
   const { point } = state.primal;
-  if (point.problem.regular) return false;
   const limit = DIVERGENT_MULTIPLIERS * Math.max(objectiveSize(point), plainScale(point));
   const sizes = constraintSizes(point);
   return multiplierSizes(multipliersOf(state)).some((multiplier, k) => multiplier * sizes[k] > limit);

@@ -12,7 +12,7 @@ import { holdSatisfied, mayHoldInequality } from './holding.js';
 import { paceOf } from './pace.js';
 import { hasInterior, Rows } from './rows.js';
 import { type Dual, type Primal, primalAt, type State, type Subproblem } from './subproblem.js';
-import { combination } from './symmetric.js';
+import { combination } from '../shared/symmetric.js';
 
 /** How far a start on a bound is moved in, as a share of the bound's size or of the interval. */
 export const BOUND_PUSH = 1e-2;

@@ -1,15 +1,27 @@
-import { type DenseMatrix, fromRows, multiplyVector, rowOf, zeros } from '../../linalg/dense.js';
+import { type DenseMatrix, fromRows, multiplyVector, rowOf, transpose, zeros } from '../../linalg/dense.js';
 import { symmetricEigen } from '../../linalg/eigen.js';
+import { multiply } from '../../linalg/product.js';
 import type { SparseMatrix } from '../../linalg/sparse.js';
 import type { SymmetricMap } from '../../linalg/symmetric-map.js';
 import { dot, norm2 } from '../../linalg/vector.js';
 import { linearizedValues } from '../../problem/lagrangian.js';
-import { constraintChanges, largestChange } from '../../problem/magnitudes.js';
+import { constraintChanges, largestChange, stepSizes } from '../../problem/magnitudes.js';
 import type { Point } from '../../problem/point.js';
 import type { Multipliers } from '../../problem/problem.js';
+import { congruence } from './symmetric.js';
 
 // An interior-point solution stops about this share of the step's size short of a bound that it rests on.
 const AT_BOUND = 1e-7;
+// Eigenvalues of the normals' Gram matrix below this share of the largest mark directions along the face.
+const RANK_THRESHOLD = 1e-13;
+
+/** Orthonormal rows along and across a face, in units of the variables' sizes. */
+export interface FaceBasis {
+  readonly along: DenseMatrix;
+  readonly across: DenseMatrix;
+  /** From the nearest point of the linearized face to the iterate. */
+  readonly offset: Float64Array;
+}
 
 /** The constraints that hold a step back: equalities, some inequalities and bounds, and a subspace of each block. */
 export class ActiveFace {
@@ -17,9 +29,17 @@ export class ActiveFace {
   private readonly bounds: { variable: number; value: number }[] = [];
   private readonly subspaces: Float64Array[][];
 
-  /** A constraint is active if its multiplier is larger than its slack, both in the units of the step.
- Without any slope in the objective, the multipliers are noise. */
-  constructor(from: Point, direction: Float64Array, multipliers: Multipliers, sizes: Float64Array) {
+  /**
+   * A constraint is active if its multiplier is larger than its slack, both in the units of the step. Without any
+   * slope in the objective, the multipliers are noise.
+   */
+  constructor(
+    from: Point,
+    direction: Float64Array,
+    multipliers: Multipliers,
+    sizes: Float64Array,
+    nearness = AT_BOUND,
+  ) {
     const { problem, derivatives, x } = from;
     const reached = linearizedValues(from.values, derivatives, direction);
     const changes = constraintChanges(derivatives, sizes).subarray(problem.equalities.length);
@@ -42,7 +62,7 @@ export class ActiveFace {
     });
     direction.forEach((move, variable) => {
       const value = [problem.lower[variable], problem.upper[variable]].find(
-        (bound) => Math.abs(x[variable] + move - bound) <= AT_BOUND * sizes[variable],
+        (bound) => Math.abs(x[variable] + move - bound) <= nearness * sizes[variable],
       );
       if (value !== undefined) this.bounds.push({ variable, value });
     });
@@ -53,8 +73,21 @@ export class ActiveFace {
     return this.subspaces.every((vectors) => vectors.length === 0 || vectors.length === vectors[0].length);
   }
 
-  /** The face at a point, as equations residuals + normals · u = 0 with unit rows, in uᵢ = dᵢ/sizeᵢ. */
-  equations(
+  basis(point: Point): FaceBasis {
+    const { normals, residuals } = this.equations(point, stepSizes(point));
+    const order = point.x.length;
+    const { values, vectors } = symmetricEigen(multiply(normals, normals, { transposeLeft: true }));
+    const freedom = values.filter((value) => value <= RANK_THRESHOLD * values[order - 1]).length;
+    const along = { rows: freedom, columns: order, data: vectors.data.subarray(0, freedom * order) };
+    const across = { rows: order - freedom, columns: order, data: vectors.data.subarray(freedom * order) };
+    const distances = multiplyVector(across, multiplyVector(transpose(normals), residuals)).map(
+      (value, k) => value / values[freedom + k],
+    );
+    return { along, across, offset: multiplyVector(transpose(across), distances) };
+  }
+
+  /** The face as equations residuals + normals · u = 0 with unit rows, in uᵢ = dᵢ/sizeᵢ. */
+  private equations(
     { x, values, derivatives }: Point,
     sizes: Float64Array,
   ): { normals: DenseMatrix; residuals: Float64Array } {
@@ -86,6 +119,15 @@ export class ActiveFace {
       residuals: new Float64Array(residuals),
     };
   }
+}
+
+/** The eigenvalues of a Hessian on the face, in ascending order, with their directions as rows. */
+export function curvatureAlong(
+  hessian: DenseMatrix,
+  { along }: FaceBasis,
+): { values: Float64Array; vectors: DenseMatrix } {
+  const { values, vectors } = symmetricEigen(congruence(along, hessian));
+  return { values, vectors: multiply(vectors, along) };
 }
 
 function denseRow({ columns, starts, indices, values }: SparseMatrix, row: number): Float64Array {

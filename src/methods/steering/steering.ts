@@ -1,24 +1,22 @@
-import { shiftedHessian } from '../shared/walk/paper-hessians.js';
-import { SteeringRules } from '../shared/walk/steering-rules.js';
-import { fromLoop, Walk } from '../shared/walk/walk.js';
-
-const SUFFICIENT_DECREASE = 1e-4; // η
+import { armijo, penaltyFunction } from '../sqp/acceptance.js';
+import { shiftedHessian } from '../sqp/hessian-model.js';
+import { defaultIngredients, type Ingredients, publishedIngredients } from '../sqp/ingredients.js';
+import { type Algorithm, sqpMethod } from '../sqp/iteration.js';
+import { type Acceptance, steeredAlgorithm, STEERING } from './steering-rules.js';
 
 /** LSEP, Byrd, Lopez-Calva and Nocedal's line search exact penalty method, as Chen and Dai state it. */
-export const steering = fromLoop((run, start) => {
-  const walk = new Walk(run, start, shiftedHessian(run.problem));
-  const rules = new SteeringRules(walk);
-  let penalty = walk.firstPenalty();
-  return walk.repeat(async (model) => {
-    const steered = await rules.steer(model, penalty);
-    if (!steered) return walk.retreat();
-    const { move, predicted } = steered;
-    const ending = await rules.stop(steered);
-    if (ending) return ending;
-
-    const next = await walk.searchPenaltyFunction(move, steered.penalty, SUFFICIENT_DECREASE * predicted);
-    if (next) rules.resize(steered, next);
-    penalty = walk.relieved(steered.penalty, model, move);
-    return walk.advance(move, next, { penalty: steered.penalty });
-  });
+export const steering = sqpMethod({
+  published: (run, start) => algorithm(publishedIngredients(run, start, shiftedHessian(start))),
+  default: (run, start) => algorithm(defaultIngredients(run, start), STEERING.affordableRise),
 });
+
+function algorithm(ingredients: Ingredients, largestRise?: number): Algorithm {
+  const lowersPenaltyFunction: Acceptance = ({ point }, { penalty, predicted }) => ({
+    accepts: armijo(
+      penaltyFunction(ingredients.scaling, penalty),
+      point,
+      STEERING.sufficientDecrease * predicted,
+    ),
+  });
+  return steeredAlgorithm(ingredients, lowersPenaltyFunction, largestRise);
+}

@@ -1,71 +1,52 @@
-import { multiplyVector } from '../../linalg/dense.js';
-import { difference, dot } from '../../linalg/vector.js';
+import { addScaled, difference, dot, normInf } from '../../linalg/vector.js';
 import { multiplierSizes } from '../../problem/lagrangian.js';
 import { objectiveSlope } from '../../problem/magnitudes.js';
 import type { Point } from '../../problem/point.js';
-import { largestViolation } from '../../problem/violation.js';
-import type { WorkingConstraints } from './constraints.js';
-import type { Proposal } from './phases.js';
-
-// A penalty exceeds its multiplier by this factor, and falls by at most the next in one iteration.
-const SAFETY = 1.5;
-const RECOVERY = 0.25;
-// Constraints without a multiplier still cost this share of the dearest one, so that no step ignores them.
-const BASE_SHARE = 0.01;
-// The share of the fall in violation that the objective may not use up.
-const RESERVE = 0.1;
+import { violations } from '../../problem/violation.js';
+import { type AcceptanceTest, armijo } from '../sqp/acceptance.js';
+import type { ConstraintScaling } from '../sqp/constraint-scaling.js';
+import { SQP } from '../sqp/parameters.js';
+import type { Step } from '../sqp/subproblems.js';
+import { TWO_PHASE } from './parameters.js';
 
 /**
  * The merit function f + Σ πᵢ·violationᵢ. The paper has one penalty, 1/ρ, which never falls. Here each
  * constraint has its own, which follows its multiplier, so that neither units nor an early outlier shorten
  * the steps for good.
  */
-export class Merit {
-  penalties: Float64Array;
-  /** The fall along the whole step, to first order. */
-  promised = 0;
+export class ConstraintPenalties {
+  private penalties: Float64Array;
 
   constructor(
-    private readonly constraints: WorkingConstraints,
-    private readonly ceiling: number,
+    private readonly scaling: ConstraintScaling,
     initialPenalty = 0,
   ) {
-    this.penalties = constraints.weights.map(() => initialPenalty);
+    this.penalties = scaling.relaxation.weights.map(() => initialPenalty);
   }
 
-  update(point: Point, { step, model, reached, isTempered }: Proposal): void {
-    const { weights } = this.constraints;
-    const { gradient } = point.derivatives;
-    const sizes = multiplierSizes(step.multipliers);
-    const dearest = Math.max(this.constraints.pull(step.multipliers), objectiveSlope(point));
-    const base = BASE_SHARE * dearest || 1;
-    // The multipliers of degenerate constraints are too erratic to justify a lower penalty.
-    const kept = this.constraints.isLoose && !isTempered ? 1 : RECOVERY;
-    const penalties = sizes.map((size, k) =>
-      Math.max(SAFETY * size, kept * this.penalties[k], base * weights[k]),
+  get largest(): number {
+    return normInf(this.penalties);
+  }
+
+  /** Sets the penalties so that the step leads downhill, and gives Armijo's test for it. */
+  acceptanceTest(from: Point, { multipliers, reached, slope, curvature }: Step): AcceptanceTest {
+    const { scaling } = this;
+    const { weights } = scaling.relaxation;
+    const { penaltySafety, penaltyRecovery, sufficientDecrease } = TWO_PHASE;
+    const base = 0.01 * Math.max(scaling.multiplierNorm(multipliers), objectiveSlope(from)) || 1;
+    const falls = difference(violations(scaling.values(from)), violations(reached));
+    // A step that adds to a violation is no evidence that its penalty is too high.
+    const kept = this.penalties.map((penalty, k) => (falls[k] < 0 ? 1 : penaltyRecovery) * penalty);
+    const penalties = multiplierSizes(multipliers).map((size, k) =>
+      Math.max(penaltySafety * size, kept[k], base * weights[k]),
     );
-
-    const falls = difference(this.constraints.violations(point), reached);
-    const slope = dot(gradient, step.direction);
-    const rise =
-      slope +
-      Math.min(Math.abs(slope), dot(step.direction, multiplyVector(model.hessian, step.direction)) / 2);
-    const shortfall = rise / (1 - RESERVE) - dot(penalties, falls);
-    const weightedFall = dot(weights, falls);
-    const surcharge = shortfall > 0 && weightedFall > Number.EPSILON ** 0.75 ? shortfall / weightedFall : 0;
-    this.penalties = penalties.map((penalty, k) => penalty + surcharge * weights[k]);
-    this.promised = dot(this.penalties, falls) - slope;
-  }
-
-  admits(point: Point): boolean {
-    return largestViolation(point.values) <= this.ceiling;
-  }
-
-  penalty(point: Point): number {
-    return dot(this.penalties, this.constraints.violations(point));
-  }
-
-  at(point: Point): number {
-    return point.values.objective + this.penalty(point);
+    const rise = slope + Math.min(Math.abs(slope), curvature / 2);
+    const shortfall = rise / (1 - SQP.descentReserve) - dot(penalties, falls);
+    const gain = dot(weights, falls);
+    if (shortfall > 0 && gain > Number.EPSILON ** 0.75) addScaled(penalties, shortfall / gain, weights);
+    this.penalties = penalties;
+    const merit = (point: Point): number =>
+      point.values.objective + dot(penalties, violations(scaling.values(point)));
+    return armijo(merit, from, sufficientDecrease * (dot(penalties, falls) - slope));
   }
 }

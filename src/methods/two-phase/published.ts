@@ -1,91 +1,65 @@
 import { identity, multiplyVector, scaledMatrix } from '../../linalg/dense.js';
-import { dot, norm2, normInf, scaled, sum } from '../../linalg/vector.js';
-import { linearizedValues, multiplierSizes, scaledParts } from '../../problem/lagrangian.js';
-import type { Point } from '../../problem/point.js';
+import { dot, norm2, normInf, sum } from '../../linalg/vector.js';
+import { multiplierSizes, scaledParts, zeroMultipliers } from '../../problem/lagrangian.js';
 import type { Multipliers } from '../../problem/problem.js';
-import { Relaxation } from '../../problem/relaxation.js';
-import { constrainedStep, relaxedStep } from '../../problem/subproblems.js';
-import { violations } from '../../problem/violation.js';
-import type { Method } from '../method.js';
 import { DampedBfgs } from '../shared/bfgs.js';
-import { backtrack } from '../shared/line-search.js';
-import { shiftedValues } from '../../problem/shift.js';
+import { armijo, penaltyFunction } from '../sqp/acceptance.js';
+import { publishedIngredients } from '../sqp/ingredients.js';
+import type { Preset, StepRule } from '../sqp/iteration.js';
+import { TWO_PHASE } from './parameters.js';
 
-// The paper's parameters.
-const FEASIBILITY_CURVATURE = 1e-3; // B_fea
-const SUFFICIENT_DECREASE = 1e-4; // η
-const MARGIN = 1e-4; // ε
-const WEIGHT_FACTOR = 0.9; // δ
-const STEP_FACTOR = 0.6; // γ
-const LEAST_HESSIAN_FACTOR = 1e-5;
+const { feasibilityCurvature, sufficientDecrease, margin, weightFactor, stepFactor, leastHessianFactor } =
+  TWO_PHASE;
 
-/** The algorithm as its paper gives it. The objective's weight in the merit function is the paper's ρ. */
-export const publishedTwoPhase: Method = async (run, start) => {
-  const { measure, tolerance, initialPenalty = 1 } = run.settings;
-  const relaxation = new Relaxation(run.problem, measure);
-  const bfgs = new DampedBfgs(start.point.x.length);
-  const spring = identity(start.point.x.length, FEASIBILITY_CURVATURE);
-  let weight = 1 / initialPenalty;
-  for (let { point } = start; ;) {
-    const { values, derivatives } = point;
-    const feasibility = await relaxedStep(run, point, { hessian: spring }, relaxation, { penalty: 1 });
-    const reached = linearizedValues(values, derivatives, feasibility.direction);
-    const hessian = scaledMatrix(Math.max(LEAST_HESSIAN_FACTOR, weight), bfgs.matrix);
-    const shifted = shiftedValues(values, reached.equalities, relaxation.allowances(violations(reached)));
-    const optimality = await constrainedStep(run, point, {
-      gradient: scaled(weight, derivatives.gradient),
-      hessian,
-      values: shifted,
-    });
-    const { direction } = optimality.usable ? optimality : feasibility;
-    const multipliers = scaledParts(1 / weight, optimality.multipliers);
+/** The algorithm as its paper gives it, with the subproblem and the merit function divided by the weight ρ. */
+export const publishedTwoPhase: Preset = (run, start) => {
+  const order = start.point.x.length;
+  const bfgs = new DampedBfgs(order);
+  const common = publishedIngredients(run, start, {
+    at: ({ derivatives: { gradient } }) => ({
+      gradient,
+      hessian: scaledMatrix(Math.max(leastHessianFactor, weight) / weight, bfgs.matrix),
+    }),
+    update: (from, to, { multipliers }) => bfgs.update(from, to, scaledParts(stepWeight, multipliers)),
+  });
+  let weight = 1 / common.penalty.first;
+  let stepWeight = weight;
 
-    if (norm2(direction) < tolerance && (await run.judge(point, multipliers)))
-      return { ending: 'converged', point, multipliers };
+  const propose: StepRule = async (subproblems) => {
+    // The feasibility step and the optimality step
+    const hessian = identity(order, feasibilityCurvature);
+    const feasibility = await subproblems.elasticStep({ penalty: 1 }, { hessian });
+    if (!feasibility) return undefined;
+    const optimality = await subproblems.shiftedStep(feasibility);
+    const step = optimality ?? { ...feasibility, multipliers: zeroMultipliers(run.problem) };
+    const { direction, slope, gain } = step;
 
-    const slope = dot(derivatives.gradient, direction);
-    const progress =
-      relaxation.violation(values) - relaxation.violation(linearizedValues(values, derivatives, direction));
-    weight = boundByMultipliers(
-      weight,
-      size(feasibility.multipliers),
-      optimality.usable ? size(optimality.multipliers) : 0,
-    );
-    if (progress > 0 && progress - weight * slope < MARGIN * progress) {
-      const rise = slope + dot(direction, multiplyVector(hessian, direction)) / 2;
-      weight = Math.min(WEIGHT_FACTOR * weight, ((1 - MARGIN) * progress) / rise);
+    // The weight must outbalance the multipliers, and the step must lead downhill.
+    stepWeight = weight;
+    const sizes = [size(feasibility.multipliers), weight * size(step.multipliers)];
+    if (weight * Math.max(...sizes) > 1)
+      weight = Math.min(weightFactor * weight, (1 - margin) / (sizes[0] + sizes[1]));
+    if (gain > 0 && gain - weight * slope < margin * gain) {
+      const curvature = stepWeight * dot(direction, multiplyVector(subproblems.safeModel.hessian, direction));
+      weight = Math.min(weightFactor * weight, ((1 - margin) * gain) / (slope + curvature / 2));
     }
 
-    const merit = (trial: Point): number =>
-      weight * trial.values.objective + relaxation.violation(trial.values);
-    const [current, promised] = [merit(point), SUFFICIENT_DECREASE * (progress - weight * slope)];
-    const next = backtrack(
-      point,
-      direction,
-      STEP_FACTOR,
-      (trial, length) => merit(trial) <= current - length * promised,
-    );
-    if (!next) return { ending: 'stalled', point, multipliers };
-    bfgs.update(point, next.point, optimality.multipliers);
-    point = next.point;
-    const halt = await run.record(point, {
-      step: next.length * norm2(direction),
-      length: next.length,
-      penalty: 1 / weight,
-    });
-    if (halt) return { ending: halt, point, multipliers };
-  }
+    const merit = penaltyFunction(common.scaling, 1 / weight);
+    return {
+      step,
+      stops: () => norm2(direction) < run.settings.tolerance,
+      accepts: armijo(merit, subproblems.point, sufficientDecrease * (gain / weight - slope)),
+      taken: ({ length }) => ({ step: length * norm2(direction), penalty: 1 / weight }),
+    };
+  };
+  return {
+    ingredients: { ...common, search: { ...common.search, shrink: stepFactor }, earlyStop: 'never' },
+    propose,
+  };
 };
 
 /** ‖μ‖∞ + tr Y */
 function size(multipliers: Multipliers): number {
-  return (
-    normInf(multipliers.equalities) +
-    sum(multiplierSizes(multipliers).subarray(multipliers.equalities.length))
-  );
-}
-
-function boundByMultipliers(weight: number, feasibility: number, optimality: number): number {
-  if (weight * Math.max(feasibility, optimality) <= 1) return weight;
-  return Math.min(WEIGHT_FACTOR * weight, (1 - MARGIN) / (feasibility + optimality));
+  const { equalities } = multipliers;
+  return normInf(equalities) + sum(multiplierSizes(multipliers).subarray(equalities.length));
 }

@@ -3,8 +3,9 @@ import { normInf, scaled } from '../../linalg/vector.js';
 import type { Point } from '../../problem/point.js';
 import { Relaxation, userWeights } from '../../problem/relaxation.js';
 import { isFeasible, type Method, type Outcome, type Run } from '../method.js';
-import { isHalted } from './least-violation.js';
-import { lowerMeasure } from './lower-measure.js';
+import { isHalted } from '../shared/least-violation.js';
+import { lowerMeasure } from '../shared/lower-measure.js';
+import type { Descent } from '../shared/safeguards.js';
 
 // Each search keeps the linear matrix inequalities at `depth` times their first distance from the boundary, and
 // moves the variables by at most `reach` times their size: unconfined, they drift far for tiny gains. The deep
@@ -21,12 +22,20 @@ const SEARCHES = [
 const WORTH_REPEATING = 0.999;
 const PATIENCE = 8;
 
+/** A descent that begins with phase I, unless its start is warm. */
+export function afterPhaseOne(descend: Descent): Descent {
+  return async (run, start) => {
+    const inside = start.multipliers ? undefined : await phaseOne(run, start.point, descend);
+    return inside && isHalted(inside) ? inside : descend(run, inside ?? start);
+  };
+}
+
 /**
- * Looks for a feasible point well inside the linear matrix inequalities that hold strictly at the start. On
- * their boundary a bilinear term loses its other factor: with a singular P, no gain K changes A(K)ᵀP + PA(K)
- * in that direction, and the violation has a local minimum there. Gives nothing if it does not apply or fails.
+ * Looks for a feasible point well inside the linear matrix inequalities that hold strictly at the start. A product
+ * with a singular matrix loses part of its other factor, so the violation of a nonlinear block tends to have local
+ * minima on their boundary. Gives nothing if it does not apply or fails.
  */
-export async function seekInterior(run: Run, start: Point, descend: Method): Promise<Outcome | undefined> {
+async function phaseOne(run: Run, start: Point, descend: Method): Promise<Outcome | undefined> {
   const { problem } = run;
   if (isFeasible(run, start) || problem.blocks.every(({ affine }) => affine)) return undefined;
   const weights = userWeights(problem);
