@@ -14,7 +14,9 @@ export interface ConstraintResult {
 export interface Residuals {
   /** The largest violation of any one constraint. */
   feasibility: number;
-  /** The gradient of the Lagrangian, relative to the objective's. */
+  /** The largest violation relative to its constraint's size. `optimal` needs both within the tolerance. */
+  relativeFeasibility: number;
+  /** The Lagrangian's slopes relative to their terms, or what they could gain relative to the objective. */
   stationarity: number;
   /** Multipliers times constraint values, relative to the objective. */
   complementarity: number;

@@ -61,13 +61,22 @@ export interface ConicProgress {
   readonly gap: number;
 }
 
+/**
+ * Has the last word on when to stop. A subsolver's own tests are in norms, which depend on the units, so with a judge
+ * they only say when to ask, and after a refusal the solver goes on for as long as it makes progress.
+ */
+export interface Judge {
+  isSolution(candidate: PrimalDual): boolean;
+  provesInfeasibility(multipliers: Multipliers): boolean;
+  provesUnboundedness(ray: Float64Array): boolean;
+}
+
 export interface ConicSettings {
   readonly tolerance: number;
   readonly budget: Budget;
   readonly maxIterations?: number;
   readonly warmStart?: PrimalDual;
-  /** Asked about each pair that meets the tolerance. On a refusal the solver goes on to a more accurate one. */
-  readonly accept?: (candidate: PrimalDual) => boolean;
+  readonly judge?: Judge;
   readonly onIteration?: (progress: ConicProgress) => void;
 }
 

@@ -7,6 +7,7 @@ import {
   largestEntries,
   type MapShortcuts,
   type SymmetricMap,
+  SymmetricMapBuilder,
 } from './symmetric-map.js';
 import { addScaled } from './vector.js';
 
@@ -41,6 +42,7 @@ export function composedMap(direct: SymmetricMap, inner: SymmetricMap, chain: De
 
 class Composition implements MapShortcuts {
   private sizes?: Float64Array;
+  private knownDiagonal?: SymmetricMap;
 
   constructor(
     private readonly direct: SymmetricMap,
@@ -59,6 +61,15 @@ class Composition implements MapShortcuts {
       for (let j = 0; j < row.length; j++) sizes[j] = Math.max(sizes[j], size * Math.abs(row[j]));
     });
     return (this.sizes = sizes);
+  }
+
+  diagonal(): SymmetricMap {
+    const { direct, inner, chain } = this;
+    return (this.knownDiagonal ??= {
+      order: direct.order,
+      variables: new Int32Array(chain.columns).map((_, i) => i),
+      ...listEntries(diagonalOf(direct), diagonalOf(inner), chain),
+    });
   }
 
   addImage(target: DenseMatrix, x: Float64Array): DenseMatrix {
@@ -92,6 +103,15 @@ class Composition implements MapShortcuts {
       for (let j = 0; j < size; j++) row[j] += own[j] + (cross[i * size + j] + cross[j * size + i]) / 2;
     }
   }
+}
+
+function diagonalOf({ order, variables, starts, rows, columns, values }: SymmetricMap): SymmetricMap {
+  const builder = new SymmetricMapBuilder(order);
+  variables.forEach((variable, k) => {
+    for (let e = starts[k]; e < starts[k + 1]; e++)
+      if (rows[e] === columns[e]) builder.add(variable, rows[e], rows[e], values[e]);
+  });
+  return builder.build();
 }
 
 /** One map on the variables of both, the second's numbered from `offset`. */

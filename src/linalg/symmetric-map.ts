@@ -24,6 +24,8 @@ export interface MapShortcuts {
   addSchurComplement(target: DenseMatrix, u: DenseMatrix, v: DenseMatrix): void;
   /** May be an estimate, but is finite only where the entries are. */
   largestEntries(): Float64Array;
+  /** The map without its entries off the diagonal. */
+  diagonal(): SymmetricMap;
 }
 
 /** Collects a map one variable at a time, in ascending order. */

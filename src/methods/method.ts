@@ -2,7 +2,8 @@ import type { Budget, Interruption } from '../base/budget.js';
 import type { ConicProblem, ConicSettings, ConicSolution } from '../conic/problem.js';
 import type { Point } from '../problem/point.js';
 import type { Multipliers, NonlinearProblem } from '../problem/problem.js';
-import { largestViolation, type ViolationMeasure } from '../problem/violation.js';
+import { isFeasible as isWithinTolerance } from '../problem/verify/feasibility.js';
+import type { ViolationMeasure } from '../problem/violation.js';
 
 export interface MethodSettings {
   /** Follow the paper's own parameters and rules. */
@@ -26,6 +27,8 @@ export interface Outcome extends Estimate {
   readonly ending: 'converged' | 'stalled' | Halt;
   /** With `unbounded` on a convex problem: a direction in which the objective falls for ever. */
   readonly ray?: Float64Array;
+  /** Multipliers that prove that affine constraints conflict. */
+  readonly certificate?: Multipliers;
   /** At a point of least violation: the objective falls without bound among such points. */
   readonly isBottomless?: boolean;
 }
@@ -48,10 +51,10 @@ export interface Run {
   isBestOfItsViolation(point: Point): Promise<boolean>;
   /** Runs the chosen subsolver under this run's budget. */
   solveConic(problem: ConicProblem, settings: Omit<ConicSettings, 'budget'>): Promise<ConicSolution>;
-  /** The same for a conic problem in the step from `origin` that is the whole task: its iterations are the run's. */
+  /** The same for a conic problem that is the whole task: its iterations are the run's, at the points that `pointAt` gives. */
   solveWhole(
     problem: ConicProblem,
-    origin: Point,
+    pointAt: (x: Float64Array) => Point,
     settings: Omit<ConicSettings, 'budget'>,
   ): Promise<ConicSolution>;
 }
@@ -60,5 +63,5 @@ export interface Run {
 export type Method = (run: Run, start: Estimate) => Promise<Outcome>;
 
 export function isFeasible(run: Run, point: Point): boolean {
-  return largestViolation(point.values) <= run.settings.tolerance;
+  return isWithinTolerance(point, run.settings.tolerance);
 }

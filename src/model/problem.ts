@@ -1,8 +1,15 @@
 import { toRows, type DenseMatrix } from '../linalg/dense.js';
 import type { SparseMatrix } from '../linalg/sparse.js';
 import type { SymmetricMap } from '../linalg/symmetric-map.js';
+import { scaled } from '../linalg/vector.js';
 import type { Constraint, Multipliers, NamedValues, NonlinearProblem } from '../problem/problem.js';
-import type { Block, CompiledModel, CompiledVariable, Rows } from './compile.js';
+import {
+  type Block,
+  type CompiledModel,
+  type CompiledVariable,
+  coordinateNames,
+  type Rows,
+} from './compile.js';
 import { NO_ENTRY } from './graph/node.js';
 import { holdUnused, setUp } from './setup.js';
 import { Evaluator } from './tape/evaluator.js';
@@ -14,6 +21,9 @@ export interface ModelData {
   readonly compiled: CompiledModel;
   readonly parameters: Float64Array;
 }
+
+// So far out, a quadratic's gradient has lost its constant part in rounding. A power of two scales exactly.
+const FAR_OUT = 2 ** 200;
 
 const KIND_OF_DEGREE = ['affine', 'affine', 'quadratic', 'general'] as const;
 
@@ -34,6 +44,7 @@ export function problemOf({ compiled, parameters }: ModelData): NonlinearProblem
     ...constraints,
     objectiveKind: KIND_OF_DEGREE[plan.tape.degrees[objective]],
     maximize: compiled.maximize,
+    zero: new Float64Array(setup.start.length),
     values(x) {
       evaluator.moveTo(x);
       return {
@@ -58,6 +69,11 @@ export function problemOf({ compiled, parameters }: ModelData): NonlinearProblem
       evaluator.differentiateAt(x);
       return weightedHessian(evaluator, slotWeights(compiled, objectiveWeight, multipliers));
     },
+    objectiveCurvature(direction) {
+      evaluator.differentiateAt(scaled(FAR_OUT, direction));
+      return scaled(1 / FAR_OUT, denseGradient(objective, evaluator));
+    },
+    variableName: (index) => coordinateNames(compiled)[index],
     namedValues: (x) => Object.fromEntries(compiled.variables.map((v) => [v.name, valueOf(v, x)])),
   };
 }

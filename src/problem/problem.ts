@@ -52,8 +52,11 @@ export interface NonlinearProblem {
   readonly blocks: readonly BlockConstraint[];
   /** Some constraints are only seen to be affine at sample points. Methods may rely on that; verdicts may not. */
   readonly affinityIsSampled?: boolean;
-  /** Multipliers are known to exist at every solution, so large ones say only that the units are uneven. */
-  readonly regular?: boolean;
+  /**
+   * Where the functions show the user's constants: zero, or as near to it as they may be called. It is left out if
+   * zero means nothing, as where the variables are steps from a start.
+   */
+  readonly zero?: Float64Array;
   /** Variables that no function seems to depend on. */
   readonly unused?: readonly number[];
   readonly warnings?: readonly string[];
@@ -62,12 +65,15 @@ export interface NonlinearProblem {
   derivatives(x: Float64Array): Derivatives;
   /** Of objectiveWeight·f + μᵀh + λᵀg + Σ⟨Yⱼ, Gⱼ⟩. Without it the methods use a quasi-Newton model. */
   hessian?(x: Float64Array, objectiveWeight: number, multipliers: Multipliers): DenseMatrix;
+  /** A quadratic objective's Hessian times a vector, with the digits that forming the Hessian loses. */
+  objectiveCurvature?(direction: Float64Array): Float64Array;
   /**
    * The point with those variables reset whose best value follows from the others, such as the level of a
    * minimax problem. A line search judges its trial points after this step.
    */
   settle?(x: Float64Array): Float64Array;
   namedValues?(x: Float64Array): NamedValues;
+  variableName?(index: number): string;
 }
 
 /** Registered, so that a model is still recognized when a bundler has made two copies of this module. */

@@ -11,8 +11,12 @@ export function allConstraints(problem: NonlinearProblem): Constraint[] {
   return [...problem.equalities, ...problem.inequalities, ...problem.blocks];
 }
 
-// From this order on, a factorization shows that a block holds for much less than its eigenvalues cost.
-const SMALLEST_SCREENED_ORDER = 16;
+// An eigenvalue below this share of the largest entry has few correct digits.
+const RESOLVED = 1e-10;
+// Where that is less than this, the error is below any tolerance.
+const NEGLIGIBLE = 1e-7;
+const BISECTIONS = 14;
+const SMALLEST = 1e-300;
 
 const knownViolations = new WeakMap<PerConstraint, Float64Array>();
 
@@ -54,6 +58,16 @@ export function measureViolation(
 
 function blockViolation(block: DenseMatrix): number {
   if (!allFinite(block.data)) return NaN;
-  if (block.rows === 0 || (block.rows >= SMALLEST_SCREENED_ORDER && isPositiveDefinite(block, -1))) return 0;
-  return Math.max(0, symmetricEigenvalues(block)[block.rows - 1]);
+  if (block.rows === 0 || isPositiveDefinite(block, -1, SMALLEST)) return 0;
+  const eigenvalue = symmetricEigenvalues(block)[block.rows - 1];
+  let [low, high] = [SMALLEST, RESOLVED * normInf(block.data)];
+  if (eigenvalue > high || high <= NEGLIGIBLE) return Math.max(0, eigenvalue);
+  // A factorization, unlike an eigenvalue, keeps the digits of small indices beside large ones.
+  high *= 2;
+  for (let step = 0; step < BISECTIONS; step++) {
+    const middle = Math.sqrt(low) * Math.sqrt(high);
+    if (isPositiveDefinite(block, -1, middle)) high = middle;
+    else low = middle;
+  }
+  return high;
 }

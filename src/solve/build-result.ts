@@ -4,19 +4,21 @@ import { hasAffineConstraints } from '../problem/convexity.js';
 import { multiplierSizes, zeroMultipliers } from '../problem/lagrangian.js';
 import type { Point } from '../problem/point.js';
 import type { Multipliers, NonlinearProblem, Values } from '../problem/problem.js';
-import { optimalityErrors } from '../problem/verify/optimality.js';
 import { sequentialResiduals } from '../problem/verify/residuals.js';
 import { allConstraints, largestViolation, violations } from '../problem/violation.js';
 import type { Residuals, Result } from '../result.js';
 import type { Finding } from './finding.js';
 import { describe } from './message.js';
 import type { Session } from './session.js';
-import { Surroundings } from '../problem/verify/surroundings.js';
+import { Scales } from '../problem/verify/scales.js';
+import { relativeViolation } from '../problem/verify/feasibility.js';
 
 // A constraint that pulls with less than this share of the strongest one is a subsolver's rounding error.
 const NEGLIGIBLE_PULL = 1e-5;
 
 const BOTTOMLESS = 'the objective is unbounded among the points of least violation, so x is just one of them';
+
+const NOT_LEAST = 'a certificate proves the conflict, but x is not shown to be the point that violates least';
 
 export function buildResult(
   session: Session,
@@ -37,7 +39,7 @@ export function buildResult(
   ];
   const facts = {
     status,
-    stationarity: verdict?.stationarity ?? null,
+    stationarity: verdict?.kind ?? null,
     scope: scopeOf(finding, problem, isConvex),
     violation: finding.violation,
     conflicts: status === 'infeasible' ? conflictsOf(finding, multipliers) : [],
@@ -47,7 +49,7 @@ export function buildResult(
     status,
     stationarity: facts.stationarity,
     scope: facts.scope,
-    message: describe(facts, finding.feasible, verdict?.hardConflict ?? false),
+    message: describe(facts, finding),
     x: Array.from(x),
     variables: problem.namedValues?.(x) ?? { x: Array.from(x) },
     objective: problem.maximize ? -finding.objective : finding.objective,
@@ -59,7 +61,11 @@ export function buildResult(
     })),
     conflicts: facts.conflicts,
     residuals: residualsOf(session, finding, multipliers),
-    warnings: [...(problem.warnings ?? []), ...(finding.isBottomless ? [BOTTOMLESS] : [])],
+    warnings: [
+      ...(problem.warnings ?? []),
+      ...(finding.isBottomless ? [BOTTOMLESS] : []),
+      ...(verdict?.mayNotBeLeast ? [NOT_LEAST] : []),
+    ],
     iterations: session.iterations,
     evaluations: { ...evaluations },
     restarts,
@@ -93,8 +99,8 @@ function conflictsOf({ point }: Finding, multipliers: Multipliers): string[] {
   const sizes = multiplierSizes(multipliers);
   const amounts = violations(point.values);
   // A constraint in large units holds the violation up with a small multiplier, so pull counts as well as size.
-  const pulls = Surroundings.of(point)
-    .constraintChanges()
+  const pulls = Scales.of(point)
+    .constraintSpans()
     .map((change, k) => sizes[k] * Math.max(change, amounts[k]));
   const [largestSize, largestPull] = [normInf(sizes), normInf(pulls)];
   const names = Array.from(sizes.keys())
@@ -106,12 +112,17 @@ function conflictsOf({ point }: Finding, multipliers: Multipliers): string[] {
   return [...new Set(names)];
 }
 
-function residualsOf({ verifier }: Session, { point }: Finding, multipliers: Multipliers): Residuals {
-  const { stationarity, slack, excess } = optimalityErrors(point, multipliers, verifier.scale(point));
+function residualsOf(
+  { verifier }: Session,
+  { point, verdict }: Finding,
+  multipliers: Multipliers,
+): Residuals {
+  const { stationarity, complementarity } = verdict ?? verifier.errors(point, multipliers);
   return {
     feasibility: largestViolation(point.values),
+    relativeFeasibility: relativeViolation(point),
     stationarity,
-    complementarity: Math.max(slack, excess),
+    complementarity,
     ...sequentialResiduals(point, multipliers),
   };
 }

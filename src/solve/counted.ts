@@ -11,7 +11,7 @@ const DATA_FIELDS = [
   'inequalities',
   'blocks',
   'affinityIsSampled',
-  'regular',
+  'zero',
   'unused',
   'warnings',
 ] as const;
@@ -36,6 +36,8 @@ export function counted(problem: NonlinearProblem, counts: Result['evaluations']
     values: counting('values', problem.values),
     derivatives: counting('derivatives', problem.derivatives),
     hessian: problem.hessian && counting('hessians', problem.hessian),
+    objectiveCurvature: problem.objectiveCurvature?.bind(problem),
+    variableName: problem.variableName?.bind(problem),
     settle: problem.settle?.bind(problem),
     namedValues: problem.namedValues?.bind(problem),
   };

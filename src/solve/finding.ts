@@ -10,6 +10,8 @@ export interface Finding {
   readonly multipliers?: Multipliers;
   readonly verdict?: Verdict;
   readonly isBottomless?: boolean;
+  /** With `stalled`: where rounding is in the way, and what to do about it. */
+  readonly advice?: string;
   readonly method: Result['method'];
   readonly objective: number;
   readonly violation: number;

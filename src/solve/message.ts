@@ -1,11 +1,18 @@
+import type { NonlinearProblem } from '../problem/problem.js';
+import type { Obstacle } from '../problem/verify/rounding.js';
+import { allConstraints } from '../problem/violation.js';
 import type { Result } from '../result.js';
+import type { Finding } from './finding.js';
 
 const MOST_NAMES = 3;
 
 type Facts = Pick<Result, 'status' | 'stationarity' | 'scope' | 'conflicts' | 'violation' | 'restarts'>;
 
 /** One sentence for a person: what was found, how far the verdict reaches, and what to try. */
-export function describe(facts: Facts, feasible: boolean, hardConflict: boolean): string {
+export function describe(
+  facts: Facts,
+  { feasible, verdict, advice }: Pick<Finding, 'feasible' | 'verdict' | 'advice'>,
+): string {
   const best = feasible
     ? 'the best feasible point seen is returned'
     : 'no feasible point was seen and the least violating one is returned';
@@ -13,7 +20,7 @@ export function describe(facts: Facts, feasible: boolean, hardConflict: boolean)
     case 'optimal':
       return describeOptimal(facts);
     case 'infeasible':
-      return describeInfeasible(facts, hardConflict);
+      return describeInfeasible(facts, verdict?.hardConflict ?? false);
     case 'unbounded':
       return 'The objective improves without bound over feasible points; look for a missing constraint or bound.';
     case 'iteration-limit':
@@ -23,6 +30,7 @@ export function describe(facts: Facts, feasible: boolean, hardConflict: boolean)
     case 'aborted':
       return `The solve was aborted, so ${best}.`;
     case 'stalled':
+      if (advice) return `Rounding hides the answer, so ${best}; ${advice}.`;
       return `Progress stopped before the optimality conditions held, so ${best}; try a looser tolerance, another start or another method.`;
   }
 }
@@ -48,4 +56,18 @@ function describeInfeasible({ scope, conflicts, violation, restarts }: Facts, ha
     return `${subject} cannot all hold anywhere within the bounds (a global verdict): ${cause}.`;
   const starts = restarts > 0 ? ` after ${restarts + 1} starts` : '';
   return `${subject} cannot all hold near this point (a local verdict${starts}): ${cause}; relax those or try another start.`;
+}
+
+export function adviseOn(
+  { kind, variable, constraint = 0, ratio }: Obstacle,
+  problem: NonlinearProblem,
+): string {
+  const name = problem.variableName?.(variable) ?? `x[${variable}]`;
+  const times = `${ratio.toExponential(0).replace('+', '')} times`;
+  if (kind === 'valley')
+    return `${name} changes the objective almost as other variables do, so centre and scale the data that it multiplies`;
+  if (kind === 'balance')
+    return `the terms that hold ${name} in place are worth ${times} the objective and nearly cancel, so rescale or centre it`;
+  const subject = JSON.stringify(allConstraints(problem)[constraint].name);
+  return `the terms of constraint ${subject} are ${times} what it must hold to, so rescale it, or rescale or centre ${name}`;
 }

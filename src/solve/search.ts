@@ -91,7 +91,7 @@ export class ProblemSearch implements Search<State, Outcome, Result> {
     const { result, finding } = state.best!;
     const status = result.scope === null ? (budget.interruption ?? result.status) : result.status;
     const merged = { ...result, status, iterations, evaluations, restarts: starts - 1 };
-    return { ...merged, message: describe(merged, finding.feasible, finding.verdict?.hardConflict ?? false) };
+    return { ...merged, message: describe(merged, finding) };
   }
 
   private open(): ProblemSearch['opening'] {

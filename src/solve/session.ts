@@ -11,6 +11,8 @@ import { type Verdict, Verifier } from '../problem/verify/verifier.js';
 import { measureViolation } from '../problem/violation.js';
 import type { Result, Status } from '../result.js';
 import { type Finding, isBetter } from './finding.js';
+import { adviseOn } from './message.js';
+import { zeroMultipliers } from '../problem/lagrangian.js';
 import { methodSettings } from './settings.js';
 
 const DEFAULT_MAX_ITERATIONS = 600;
@@ -81,7 +83,7 @@ export class Session implements Run {
   }
 
   async isBestOfItsViolation(point: Point): Promise<boolean> {
-    return (await this.verifier.judge(point))?.stationarity === 'kkt';
+    return (await this.verifier.judge(point))?.kind === 'kkt';
   }
 
   solveConic(problem: ConicProblem, settings: Omit<ConicSettings, 'budget'>): Promise<ConicSolution> {
@@ -92,7 +94,7 @@ export class Session implements Run {
 
   async solveWhole(
     problem: ConicProblem,
-    origin: Point,
+    pointAt: (x: Float64Array) => Point,
     settings: Omit<ConicSettings, 'budget'>,
   ): Promise<ConicSolution> {
     const trial =
@@ -100,18 +102,18 @@ export class Session implements Run {
         ? scsTrialIterations(problem)
         : 0;
     if (trial > 0) {
-      const solution = await this.solveLogged('scs', problem, origin, { ...settings, maxIterations: trial });
+      const solution = await this.solveLogged('scs', problem, pointAt, { ...settings, maxIterations: trial });
       if (solution.status !== 'iteration-limit' && solution.status !== 'stalled') return solution;
     }
     const maxIterations =
       this.options.maxIterations === undefined ? undefined : Math.max(0, this.iterationsLeft);
-    return this.solveLogged(this.chooseSubsolver(), problem, origin, { ...settings, maxIterations });
+    return this.solveLogged(this.chooseSubsolver(), problem, pointAt, { ...settings, maxIterations });
   }
 
   private async solveLogged(
     name: SubsolverName,
     problem: ConicProblem,
-    origin: Point,
+    pointAt: (x: Float64Array) => Point,
     settings: Omit<ConicSettings, 'budget'>,
   ): Promise<ConicSolution> {
     this.subsolver = name;
@@ -119,7 +121,7 @@ export class Session implements Run {
     const onIteration: ConicSettings['onIteration'] = ({ iteration, x, ...details }) => {
       this.iterations = before + iteration;
       if (iteration === 0) return;
-      const point = origin.moved(x.subarray(0, origin.x.length));
+      const point = pointAt(x);
       this.keepIfBest({ point });
       this.report(point, name, details);
     };
@@ -148,8 +150,9 @@ export class Session implements Run {
     const { ending, point, ray } = outcome;
     const { tolerance } = this.settings;
     this.keepIfBest(outcome);
+    if (outcome.certificate) this.verifier.offerCertificate(outcome.certificate);
     if (ending === 'unbounded') {
-      const isProven = ray ? isDescentRay(point, ray, tolerance) : hasDiverged(point, this.first, tolerance);
+      const isProven = ray ? isDescentRay(point, ray) : hasDiverged(point, this.first, tolerance);
       return { ...this.bestSeen, status: isProven && this.bestSeen.feasible ? 'unbounded' : 'stalled' };
     }
     const verdict =
@@ -164,10 +167,13 @@ export class Session implements Run {
         isBottomless: outcome.isBottomless,
       };
     }
-    return {
-      ...this.bestSeen,
-      status: this.budget.interruption ?? (ending === 'converged' ? 'stalled' : ending),
-    };
+    const status = this.budget.interruption ?? (ending === 'converged' ? 'stalled' : ending);
+    return { ...this.bestSeen, status, advice: status === 'stalled' ? this.advise(outcome) : undefined };
+  }
+
+  private advise({ point, multipliers = zeroMultipliers(this.problem) }: Estimate): string | undefined {
+    const obstacle = point.isDefined ? this.verifier.obstacle(point, multipliers) : undefined;
+    return obstacle && adviseOn(obstacle, this.problem);
   }
 
   private keepIfBest(estimate: Estimate): void {

@@ -41,8 +41,6 @@ export class VolumeProblem implements NonlinearProblem, Formulation {
   readonly lower: Float64Array;
   readonly upper: Float64Array;
   readonly objectiveKind = 'affine';
-  /** More of every bar, or less reserve, leads strictly inside every requirement that can be met with room. */
-  readonly regular = true;
   readonly equalities = [];
   readonly inequalities: Constraint[];
   readonly blocks: BlockConstraint[];

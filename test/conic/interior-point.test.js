@@ -412,14 +412,14 @@ describe('settings', () => {
   test('a refusal leads to a more accurate pair', async () => {
     const solution = await solve(data, {
       tolerance: 1e-2,
-      accept: (pair) => optimalityError(data, pair) < 1e-9,
+      judge: { isSolution: (pair) => optimalityError(data, pair) < 1e-9 },
     });
     expect(solution.status).toBe('solved');
     expect(optimalityError(data, solution)).toBeLessThan(1e-9);
   });
 
   test('endless refusals end with the best pair', async () => {
-    const solution = await solve(data, { accept: () => false });
+    const solution = await solve(data, { judge: { isSolution: () => false } });
     expect(solution.status).toBe('stalled');
     expect(optimalityError(data, solution)).toBeLessThan(1e-9);
   });

@@ -216,11 +216,11 @@ describe('settings', () => {
   test('a refused pair leads to a more accurate one', async () => {
     const solution = await solve(data, {
       tolerance: 1e-2,
-      accept: (pair) => optimalityError(data, pair) < 1e-9,
+      judge: { isSolution: (pair) => optimalityError(data, pair) < 1e-9 },
     });
     expect(solution.status).toBe('solved');
     expect(optimalityError(data, solution)).toBeLessThan(1e-9);
-    expect((await solve(data, { accept: () => false })).status).toBe('stalled');
+    expect((await solve(data, { judge: { isSolution: () => false } })).status).toBe('stalled');
   });
 
   test('a limit returns the best pair seen', async () => {

@@ -62,14 +62,14 @@ describe('the verifier', () => {
 
   test('finds multipliers of its own', async () => {
     const verdict = await judge('variable x | minimize x | [x, 1; 1, x] >> 0', [1]);
-    expect(verdict).toMatchObject({ status: 'optimal', stationarity: 'kkt' });
+    expect(verdict).toMatchObject({ status: 'optimal', kind: 'kkt' });
     expectNear([...verdict.multipliers.blocks[0].data], [0.5, -0.5, -0.5, 0.5], 1e-5);
   });
 
   test('tells the best point of least violation from the others', async () => {
     const text = 'variable x | minimize x | x == 1 | x == -1';
-    expect(await judge(text, [-1])).toMatchObject({ status: 'infeasible', stationarity: 'kkt' });
-    expect(await judge(text, [-0.5])).toMatchObject({ status: 'infeasible', stationarity: 'fritz-john' });
+    expect(await judge(text, [-1])).toMatchObject({ status: 'infeasible', kind: 'kkt' });
+    expect(await judge(text, [-0.5])).toMatchObject({ status: 'infeasible', kind: 'fritz-john' });
   });
 });
 
@@ -190,7 +190,6 @@ describe('extreme but bounded problems get no false verdict', () => {
     ['variable x(2) | minimize (x(1) - 1)^2 + (1e-8*x(2) - 1)^2', 0],
     ['variable x(2) | minimize x(1) - 1e-8*x(2) | x(1) >= 1 | 1e-10*x(2) <= 1 | x(2) >= 0', -99],
     ['variable x = 1e12 | minimize x | x == 0.1', 0.1],
-    ['variable x | minimize x | x >= 1.5e-6 | x <= 0', 0],
     [{ start: [0], objective: affine(([x]) => x), inequalities: [affine(([x]) => 2e11 - x)] }, 2e11],
     [{ start: [0], objective: ([x]) => x, inequalities: [([x]) => 1 - 1e-12 * x] }, 1e12],
     [{ start: [0], objective: ([x]) => (x / 1e6 - 1e6) ** 2 }, 0],

@@ -15,6 +15,7 @@ import type {
   ConicSettings,
   ConicSolution,
   ConicSolver,
+  Multipliers,
   PrimalDual,
 } from '../problem.js';
 
@@ -50,19 +51,28 @@ export async function solveOnFace(
   solve: ConicSolver,
 ): Promise<ConicSolution | undefined> {
   const original = problem.blocks[face.block];
-  const { accept, onIteration } = settings;
+  const { judge, onIteration } = settings;
   let error = 1;
   const restoreX = (x: Float64Array): Float64Array =>
     x.with(face.variable, leastValue(original, face, x, error));
-  const restore = ({ x, multipliers }: PrimalDual): PrimalDual => {
-    const blocks = multipliers.blocks.with(face.block, extend(multipliers.blocks[face.block], face));
-    return { x: restoreX(x), multipliers: { ...multipliers, blocks } };
-  };
+  const restoreMultipliers = (multipliers: Multipliers): Multipliers => ({
+    ...multipliers,
+    blocks: multipliers.blocks.with(face.block, extend(multipliers.blocks[face.block], face)),
+  });
+  const restore = ({ x, multipliers }: PrimalDual): PrimalDual => ({
+    x: restoreX(x),
+    multipliers: restoreMultipliers(multipliers),
+  });
   const reduced = { ...problem, blocks: problem.blocks.with(face.block, restrictBlock(original, face)) };
   const solution = await solve(reduced, {
     ...settings,
     warmStart: undefined,
-    accept: accept && ((candidate): boolean => accept(restore(candidate))),
+    judge: judge && {
+      isSolution: (candidate) => judge.isSolution(restore(candidate)),
+      provesInfeasibility: (multipliers) => judge.provesInfeasibility(restoreMultipliers(multipliers)),
+      // Any ray ends this solve, so that the original problem is asked for one.
+      provesUnboundedness: () => true,
+    },
     onIteration: (progress) => {
       error = Math.min(error, Math.max(progress.gap, progress.primalResidual));
       onIteration?.({ ...progress, x: restoreX(progress.x) });

@@ -60,7 +60,7 @@ async function followPath(
     const iterate = new Iterate(problem, start, workspace);
     const step = new NewtonStep(iterate, workspace);
     const termination = new Termination(iterate, settings, iterations);
-    for (;;) {
+    for (let isRestored = false; ;) {
       const ending = termination.check();
       if (ending) return ending;
       if (termination.suspectsInfeasibility()) {
@@ -70,6 +70,11 @@ async function followPath(
       const interruption = await settings.budget.checkpoint();
       if (interruption) return termination.giveUp(interruption);
       if (!step.factor()) return termination.stall();
+      if (termination.wasRefused && !isRestored && step.restoreFeasibility()) {
+        isRestored = true;
+        continue;
+      }
+      isRestored = false;
       step.predict();
       const predicted = Math.min(1, step.reach());
       step.correct((1 - predicted) ** 3);
@@ -89,7 +94,13 @@ function testFeasibility(
 ): Promise<ConicSolution> {
   const constraints = { ...problem, quadratic: undefined, linear: new Float64Array(problem.linear.length) };
   const { tolerance, budget, maxIterations } = settings;
-  return followPath(constraints, coldStart(constraints), { tolerance, budget, maxIterations }, iterations);
+  const judge = settings.judge && { ...settings.judge, isSolution: (): boolean => true };
+  return followPath(
+    constraints,
+    coldStart(constraints),
+    { tolerance, budget, maxIterations, judge },
+    iterations,
+  );
 }
 
 /** A short predictor shows that the iterate is off centre, so the step stays further from the boundary. */

@@ -13,6 +13,9 @@ const AFFINE_AIM: Aim = { feasibility: 1, centering: 0, complementarity: 1, corr
 const REGULARIZATION = 1e-14;
 // A boundary that is further off than the reciprocal of this does not shorten a step.
 const SLOWEST_RATE = 0.9;
+// A step that restores feasibility lowers μ to this share only, and must have this much room to spare.
+const RESTORING_REDUCTION = 0.3;
+const RESTORING_CLEARANCE = 1.02;
 const BACKTRACKING = 0.9;
 const SHORTEST_STEP = 1e-6;
 
@@ -66,6 +69,22 @@ export class NewtonStep {
     aim.centering = reduction * iterate.barrier;
     aim.complementarity = 1 - tauStep * (1 + tauStep);
     this.aimAt(aim, tauStep * (kappaStep + tauStep * iterate.kappa));
+  }
+
+  /**
+   * Removes the residuals in one full step that stays well centred, if the cones leave room for it. The embedding's
+   * own steps lower them only as fast as μ, so a slack or multiplier that vanishes with μ never gets clear of them.
+   */
+  restoreFeasibility(): boolean {
+    const { step, withTau, iterate } = this;
+    Object.assign(withTau, AFFINE_AIM, { centering: RESTORING_REDUCTION * iterate.barrier });
+    this.solve(step, withTau);
+    iterate.rows.completeStep(step.rows, withTau);
+    iterate.blocks?.completeStep(step.x, withTau);
+    this.tauStep = 0;
+    this.kappaStep = withTau.centering - iterate.kappa;
+    this.refine(0);
+    return this.reach() > RESTORING_CLEARANCE && this.advance(1);
   }
 
   /** Makes the step accurate. Errors below `negligible` do not matter. */

@@ -97,7 +97,8 @@ export class ReducedSystem {
     const { diagonal, compliance } = this;
     const { quadratic } = this.problem;
     compliance.set(rowCompliance);
-    diagonal.fill(LEAST_CURVATURE);
+    diagonal.fill(0);
+    for (const variable of this.structure.unconstrained) diagonal[variable] = LEAST_CURVATURE;
     for (const row of coreRows) compliance[row] += regularization;
     for (const { row, variable, value } of bounds) diagonal[variable] += (value * value) / compliance[row];
     if (quadratic) for (const i of eliminated) diagonal[i] += quadratic.data[i * diagonal.length + i];

@@ -1,5 +1,6 @@
 import { newDoubles } from '../../../bindings/arrays.js';
 import type { SparseMatrix } from '../../linalg/sparse.js';
+import { largestEntries } from '../../linalg/symmetric-map.js';
 import type { ScaledProblem } from './scaled-problem.js';
 
 interface Entry {
@@ -16,6 +17,8 @@ export interface Structure {
   readonly eliminated: readonly number[];
   /** The entries that those variables have outside their bounds. */
   readonly slacks: readonly Entry[];
+  /** Variables that no constraint and no curvature holds. */
+  readonly unconstrained: readonly number[];
   /** What remains, and its coefficients. */
   readonly coreRows: readonly number[];
   readonly coreVariables: readonly number[];
@@ -42,7 +45,25 @@ export function findStructure(problem: ScaledProblem): Structure {
     places[i] = eliminated.at(-1) === i ? -1 : coreVariables.push(i) - 1;
   }
   const { core, slacks } = splitRows(problem.rows.coefficients, coreRows, places, coreVariables.length);
-  return { bounds, eliminated, slacks, coreRows, coreVariables, core, places };
+  return {
+    unconstrained: findUnconstrained(problem),
+    bounds,
+    eliminated,
+    slacks,
+    coreRows,
+    coreVariables,
+    core,
+    places,
+  };
+}
+
+function findUnconstrained({ linear, quadratic, rows, blocks }: ScaledProblem): number[] {
+  const isHeld = linear.map((_, i) => quadratic?.data[i * linear.length + i] ?? 0);
+  const { starts, indices } = rows.coefficients;
+  for (let k = 0; k < starts[rows.constant.length]; k++) isHeld[indices[k]] = 1;
+  for (const { coefficients } of blocks)
+    largestEntries(coefficients).forEach((size, k) => (isHeld[coefficients.variables[k]] ||= size));
+  return Array.from(isHeld.keys()).filter((i) => !(isHeld[i] > 0));
 }
 
 function slackTest(

@@ -1,5 +1,6 @@
 import { newDoubles } from '../../../bindings/arrays.js';
 import type { Doubles } from '../../../bindings/workspace.js';
+import { normInf } from '../../linalg/vector.js';
 import type { ConicSettings, ConicSolution, PrimalDual } from '../problem.js';
 import { assess, type Assessment } from './assessment.js';
 import type { Iterate } from './iterate.js';
@@ -15,6 +16,8 @@ const PATIENCE = 8;
 const PROGRESS = 0.8;
 // Below this, a fall of the embedding's μ from its start near 1 shows only rounding errors.
 const LEAST_BARRIER = Number.EPSILON ** 2;
+// A solution that is far out in the scaled units is reached only once τ has fallen that far, and μ with its square.
+const LEAST_JUDGED_BARRIER = 1e-80;
 // Errors that stay while the complementarity falls to this share of them come from rounding.
 const LEFT_BEHIND = 0.1;
 const SHORT_PATIENCE = 2;
@@ -28,6 +31,9 @@ const SUSPICIOUS_KAPPA = 1e3;
 /** Decides when to stop, and keeps the most accurate pair. */
 export class Termination {
   iterations: number;
+  /** The judge has refused the latest pair. */
+  wasRefused = false;
+  private readonly hasObjective: boolean;
   private latest!: Assessment;
   private bestError = Infinity;
   private readonly bestX: Float64Array;
@@ -49,6 +55,7 @@ export class Termination {
   ) {
     this.iterations = earlierIterations - 1;
     this.lastProgress = earlierIterations;
+    this.hasObjective = iterate.problem.quadratic !== undefined || normInf(iterate.problem.linear) > 0;
     this.bestX = newDoubles(iterate.x.length);
     this.bestRows = newDoubles(iterate.rows.dual.length);
     this.bestBlocks = iterate.blocks?.algebra.vector();
@@ -61,17 +68,19 @@ export class Termination {
 
   /** Call once for each iterate. */
   check(): ConicSolution | undefined {
-    const { tolerance, accept, maxIterations = DEFAULT_MAX_ITERATIONS } = this.settings;
-    const { error } = (this.latest = assess(this.iterate));
+    const { tolerance, judge, maxIterations = DEFAULT_MAX_ITERATIONS } = this.settings;
+    const { error, gap, primalResidual } = (this.latest = assess(this.iterate));
     this.iterations++;
     this.report();
     if (error < this.bestError) this.keepAsBest(error);
-    if (error <= tolerance) {
+    this.wasRefused = false;
+    if (error <= tolerance || (judge && (this.hasObjective ? gap : primalResidual) <= tolerance)) {
       const pair = this.currentPair();
-      if (accept?.(pair) ?? true) return this.solution('solved', pair, error);
+      if (judge?.isSolution(pair) ?? true) return this.solution('solved', pair, error);
+      this.wasRefused = true;
     }
-    if (this.isMarginal()) return this.giveUp('stalled');
-    const certificate = this.certificate(CERTIFICATE_TOLERANCE);
+    if (!judge && this.isMarginal()) return this.giveUp('stalled');
+    const certificate = this.certificate(judge ? WEAK_CERTIFICATE_TOLERANCE : CERTIFICATE_TOLERANCE);
     if (certificate) return certificate;
     if (!this.isProgressing()) return this.stall();
     return this.iterations >= maxIterations ? this.giveUp('iteration-limit') : undefined;
@@ -102,15 +111,16 @@ export class Termination {
   private certificate(tolerance: number): ConicSolution | undefined {
     const { infeasibilityError, unboundednessError, dualValue, slope } = this.latest;
     const { primalUnit, dualUnit } = this.iterate.problem.scaling;
+    const { judge } = this.settings;
     if (infeasibilityError <= tolerance) {
-      return this.solution(
-        'infeasible',
-        this.currentPair(0, 1 / (primalUnit * dualValue)),
-        infeasibilityError,
-      );
+      const pair = this.currentPair(0, 1 / (primalUnit * dualValue));
+      if (judge?.provesInfeasibility(pair.multipliers) ?? true)
+        return this.solution('infeasible', pair, infeasibilityError);
     }
     if (unboundednessError <= tolerance) {
-      return this.solution('unbounded', this.currentPair(-1 / (dualUnit * slope), 0), unboundednessError);
+      const pair = this.currentPair(-1 / (dualUnit * slope), 0);
+      if (judge?.provesUnboundedness(pair.x) ?? true)
+        return this.solution('unbounded', pair, unboundednessError);
     }
     return undefined;
   }
@@ -125,9 +135,12 @@ export class Termination {
     const { error, infeasibilityError, unboundednessError } = this.latest;
     if (Number.isNaN(error)) return false;
     // Far from a solution the relative errors say little, and the embedding's own μ shows the progress.
-    const isTravelling = error > FAR && this.latest.complementarity > FAR * error;
+    const isTravelling = this.settings.judge || (error > FAR && this.latest.complementarity > FAR * error);
     const distance = isTravelling
-      ? Math.max(LEAST_BARRIER, this.iterate.barrier * this.iterate.tau ** 2)
+      ? Math.max(
+          this.settings.judge ? LEAST_JUDGED_BARRIER : LEAST_BARRIER,
+          this.iterate.barrier * this.iterate.tau ** 2,
+        )
       : Infinity;
     this.noteRecord('error', error);
     this.noteRecord('infeasibility', infeasibilityError);

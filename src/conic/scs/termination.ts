@@ -17,6 +17,7 @@ export class Termination {
   private bestError = Infinity;
   private bestIteration = 0;
   private readonly reported: Float64Array;
+  private firstRefusal?: number;
   private suspected?: 'infeasible' | 'unbounded';
 
   constructor(
@@ -43,7 +44,7 @@ export class Termination {
     this.report(iteration, point);
     if (error <= settings.tolerance) {
       const candidate = problem.unscale(point);
-      if (settings.accept?.(candidate) ?? true)
+      if (settings.judge?.isSolution(candidate) ?? true)
         return { ...candidate, status: 'solved', error, iterations: iteration };
     }
     const stuck = this.bestError < NEAR_ROUNDING && iteration - this.bestIteration >= ITERATIONS_WITHOUT_GAIN;
@@ -66,9 +67,19 @@ export class Termination {
           : undefined;
     this.suspected = status;
     if (!status || status !== earlier) return undefined;
-    return status === 'infeasible'
-      ? { ...this.problem.unscale(point, 0, -1 / dualSlope), status, error: asProof, iterations }
-      : { ...this.problem.unscale(point, -1 / primalSlope, 0), status, error: asRay, iterations };
+    const { judge } = this.settings;
+    if (status === 'infeasible') {
+      const proof = this.problem.unscale(point, 0, -1 / dualSlope);
+      if (judge?.provesInfeasibility(proof.multipliers) ?? true)
+        return { ...proof, status, error: asProof, iterations };
+    } else {
+      const ray = this.problem.unscale(point, -1 / primalSlope, 0);
+      if (judge?.provesUnboundedness(ray.x) ?? true) return { ...ray, status, error: asRay, iterations };
+    }
+    this.firstRefusal ??= iterations;
+    return iterations - this.firstRefusal >= ITERATIONS_WITHOUT_GAIN
+      ? this.giveUp('stalled', iterations)
+      : undefined;
   }
 
   private report(iteration: number, point: Stacked): void {

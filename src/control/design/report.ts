@@ -44,6 +44,7 @@ export function report(designer: Designer, design: Design): ControlResult {
     violation: trial.violation,
     constraints: constraintsOf(specification, design),
     residuals: {
+      relativeFeasibility: trial.violation,
       stationarity: 0,
       complementarity: 0,
       akkt: 0,

@@ -44,7 +44,7 @@ const LONGEST_STEP = 3;
 const BARRIER_SHARE = 0.1;
 const NONE = new Float64Array(0);
 
-/** A program as the solver sees it: the anchor is at 0, and a unit step changes the functions by about 1. */
+/** A program as the solver sees it: the anchor is at 0 with an objective of 1, and a unit step changes the functions by about 1. */
 export class ScaledProblem implements NonlinearProblem {
   readonly objectiveKind = 'general';
   readonly equalities = [];
@@ -107,7 +107,7 @@ export class ScaledProblem implements NonlinearProblem {
           ...this.blocks.map(({ order }) => identity(order, NaN)),
         ];
     return {
-      objective: evaluation ? evaluation.objective.value - this.firstObjective : NaN,
+      objective: evaluation ? 1 + (evaluation.objective.value - this.firstObjective) : NaN,
       equalities: NONE,
       inequalities: Float64Array.from(this.inequalities, (_, k) => matrices[k].data[0]),
       blocks: matrices.slice(this.inequalities.length),

@@ -93,7 +93,7 @@ export async function center(designer: Designer, start: Trial): Promise<Trial> {
 }
 
 function hasSettled({ result }: Leg): boolean {
-  return result?.status !== 'iteration-limit' || result.objective > -SETTLED;
+  return result?.status !== 'iteration-limit' || result.objective > 1 - SETTLED;
 }
 
 function hopelessReach({ specification, units }: Designer, { growth }: Trial): number {

@@ -6,7 +6,7 @@ import { constraintChanges, largestChange, stepSizes } from '../../problem/magni
 import { Point } from '../../problem/point.js';
 import type { Multipliers } from '../../problem/problem.js';
 import { withRightSigns } from '../../problem/verify/conditions.js';
-import { optimalityErrors } from '../../problem/verify/optimality.js';
+import { firstOrderGap } from '../../problem/verify/optimality.js';
 import type { MethodSettings } from '../method.js';
 import { holdSatisfied, mayHoldInequality } from './holding.js';
 import { paceOf } from './pace.js';
@@ -123,8 +123,7 @@ export function warmStart(
 ): State | undefined {
   const multipliers = withRightSigns(given);
   const objective = objectiveSize(start);
-  const { stationarity, slack, excess } = optimalityErrors(start, multipliers, objective);
-  const error = Math.max(stationarity, slack, excess, tolerance);
+  const error = Math.max(firstOrderGap(start, multipliers, objective), tolerance);
   const point = error < COLD_ERROR ? insideBounds(start, BOUND_PUSH * error) : undefined;
   if (!point) return undefined;
   const subproblem = withAllHeld(point, (WARM_GAP * error * objective) / new Rows(point.problem).degree);

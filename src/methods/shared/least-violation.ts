@@ -3,7 +3,8 @@ import { ElasticProblem } from '../../problem/elastic-problem.js';
 import { Point } from '../../problem/point.js';
 import { hardWeights, Relaxation, userWeights } from '../../problem/relaxation.js';
 import { Verifier } from '../../problem/verify/verifier.js';
-import { allConstraints, violations } from '../../problem/violation.js';
+import { holds as constraintHolds } from '../../problem/verify/feasibility.js';
+import { allConstraints } from '../../problem/violation.js';
 import { isFeasible, type Method, type Outcome, type Run } from '../method.js';
 import { lowerMeasure, onElastic } from './lower-measure.js';
 
@@ -29,7 +30,7 @@ export async function minimizeViolation(
 ): Promise<Outcome> {
   const { problem, settings } = run;
   const constraints = allConstraints(problem);
-  const holds = (point: Point, k: number): boolean => violations(point.values)[k] <= settings.tolerance;
+  const holds = (point: Point, k: number): boolean => constraintHolds(point, k, settings.tolerance);
   const hardOnesHold = (point: Point): boolean =>
     constraints.every(({ hard }, k) => !hard || holds(point, k));
   const allHold = (point: Point): boolean => isFeasible(run, point);
@@ -72,7 +73,7 @@ export async function minimizeViolation(
 export async function bestOfLeastViolation(run: Run, least: Outcome, inner: Method): Promise<Outcome> {
   const { problem, settings } = run;
   const isHardConflict = allConstraints(problem).some(
-    ({ hard }, k) => hard && violations(least.point.values)[k] > settings.tolerance,
+    ({ hard }, k) => hard && !constraintHolds(least.point, k, settings.tolerance),
   );
   if (isHardConflict || !least.point.isDefined || !least.point.isDifferentiable) return least;
   if (await run.isBestOfItsViolation(least.point)) return least;

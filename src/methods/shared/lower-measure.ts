@@ -61,6 +61,7 @@ export function onElastic(run: Run, problem: ElasticProblem): Omit<Run, 'record'
     budget: run.budget,
     isBestOfItsViolation: () => Promise.resolve(false),
     solveConic: (conic, settings) => run.solveConic(conic, settings),
-    solveWhole: (conic, origin, settings) => run.solveWhole(conic, problem.origin(origin.x), settings),
+    solveWhole: (conic, pointAt, settings) =>
+      run.solveWhole(conic, (x) => problem.origin(pointAt(x).x), settings),
   };
 }

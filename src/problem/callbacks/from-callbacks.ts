@@ -76,6 +76,7 @@ export function fromCallbacks(
     inequalities,
     blocks,
     affinityIsSampled,
+    zero: lower.map((bound, i) => Math.min(upper[i], Math.max(bound, 0))),
     unused,
     warnings: unused.map((i) => `x[${i}] seems to appear in no function`),
     values: (x) => ({

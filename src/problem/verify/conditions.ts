@@ -1,11 +1,9 @@
 import { isPositiveDefinite } from '../../linalg/cholesky.js';
-import { type DenseMatrix, trace } from '../../linalg/dense.js';
-import { mapEigenvalues } from '../../linalg/spectral.js';
-import { normInf } from '../../linalg/vector.js';
+import { type DenseMatrix, scaledOnBothSides } from '../../linalg/dense.js';
+import { positivePart } from '../../linalg/spectral.js';
 import type { Point } from '../point.js';
 import type { Multipliers } from '../problem.js';
-
-const ROUNDING = 1e-14;
+import { ROUNDING } from './constants.js';
 
 /** The multipliers with every wrong sign removed: a verdict rests on no others. */
 export function withRightSigns({ equalities, inequalities, blocks }: Multipliers): Multipliers {
@@ -16,9 +14,17 @@ export function withRightSigns({ equalities, inequalities, blocks }: Multipliers
   };
 }
 
+/** Taken with a unit diagonal, so that the small indices keep their digits. */
 function semidefinitePart(block: DenseMatrix): DenseMatrix {
-  if (normInf(block.data) === 0 || isPositiveDefinite(block, 1, ROUNDING * trace(block))) return block;
-  return mapEigenvalues(block, (eigenvalue) => Math.max(0, eigenvalue));
+  if (isPositiveDefinite(block)) return block;
+  const roots = new Float64Array(block.rows).map((_, i) =>
+    Math.sqrt(Math.max(0, block.data[i * block.rows + i])),
+  );
+  const unit = scaledOnBothSides(
+    block,
+    roots.map((root) => root && 1 / root),
+  );
+  return scaledOnBothSides(isPositiveDefinite(unit, 1, ROUNDING) ? unit : positivePart(unit), roots);
 }
 
 /** How far a variable can move downhill, against this slope, before a bound stops it. */

@@ -4,16 +4,26 @@ import type { Point } from '../point.js';
 import type { Multipliers } from '../problem.js';
 import { Relaxation } from '../relaxation.js';
 import { shiftedValues } from '../shift.js';
-import { constrainedStep, relaxedStep, type Step, type Subsolver } from '../subproblems.js';
+import {
+  constrainedStep,
+  constraintMultipliers,
+  linearize,
+  relaxedStep,
+  type Step,
+  type Subsolver,
+} from '../subproblems.js';
 import { violations } from '../violation.js';
-import { Surroundings } from './surroundings.js';
+import { Certificates } from './certificates.js';
+import { isFeasible } from './feasibility.js';
+import { CERTIFICATE_ERROR } from './infeasibility.js';
+import { Scales } from './scales.js';
 
 // Each of these subproblems has a dual that minimizes |slope of the Lagrangian|²/(2·stiffness) plus the
 // complementarity. With a stiffness at the size of the allowed error, it weighs the two as the verifier does.
 
 /** ½ stiffness · Σ (dᵢ/sizeᵢ)² */
 function spring(point: Point, stiffness: number): DenseMatrix {
-  const { sizes } = Surroundings.of(point);
+  const { sizes } = Scales.of(point);
   return scaledOnBothSides(
     identity(sizes.length, stiffness),
     sizes.map((size) => 1 / size),
@@ -29,11 +39,16 @@ export async function estimateMultipliers(
 ): Promise<Multipliers> {
   // Each violated constraint is moved until it just holds.
   const values = shiftedValues(point.values, point.values.equalities, violations(point.values));
-  const model = { gradient: point.derivatives.gradient, hessian: spring(point, stiffness), values };
+  const model = {
+    gradient: point.derivatives.gradient,
+    hessian: spring(point, stiffness),
+    values,
+    sizes: Scales.of(point).sizes,
+  };
   if (limit === Infinity) return (await constrainedStep(subsolver, point, model)).multipliers;
-  const weights = Surroundings.of(point)
-    .constraintChanges()
-    .map((change) => 1 / (change || 1));
+  const weights = Scales.of(point)
+    .constraintSpans()
+    .map((span) => 1 / (span || 1));
   const relaxation = new Relaxation(point.problem, 'max', weights);
   return (await relaxedStep(subsolver, point, model, relaxation, { penalty: limit })).multipliers;
 }
@@ -47,7 +62,28 @@ export function violationStep(
   objectiveWeight = 0,
 ): Promise<Step> {
   const gradient = objectiveWeight === 0 ? undefined : scaled(objectiveWeight, point.derivatives.gradient);
-  return relaxedStep(subsolver, point, { gradient, hessian: spring(point, stiffness) }, relaxation, {
-    penalty: 1,
+  return relaxedStep(
+    subsolver,
+    point,
+    { gradient, hessian: spring(point, stiffness), sizes: Scales.of(point).sizes },
+    relaxation,
+    {
+      penalty: 1,
+    },
+  );
+}
+
+/** For affine constraints: Farkas's certificate that they conflict, if there is one. */
+export async function findCertificate(subsolver: Subsolver, point: Point): Promise<Multipliers | undefined> {
+  const certificates = new Certificates(point);
+  await subsolver.solveConic(linearize(point, {}), {
+    tolerance: CERTIFICATE_ERROR,
+    judge: {
+      isSolution: ({ x }) => isFeasible(point.moved(x), CERTIFICATE_ERROR),
+      provesInfeasibility: (multipliers) =>
+        certificates.provesInfeasibility(constraintMultipliers(point, multipliers)),
+      provesUnboundedness: () => false,
+    },
   });
+  return certificates.infeasibility;
 }

@@ -1,23 +1,26 @@
 import { dot, normInf } from '../../linalg/vector.js';
-import { hasAffineConstraints } from '../convexity.js';
-import { lagrangianGradient, multiplierSizes, pairings } from '../lagrangian.js';
-import { constraintChanges } from '../magnitudes.js';
+import { pairings } from '../lagrangian.js';
 import type { Point } from '../point.js';
 import type { Multipliers } from '../problem.js';
+import { diagonals } from '../terms.js';
 import { violations } from '../violation.js';
-import { roomDownhill } from './conditions.js';
-import { Surroundings } from './surroundings.js';
+import { mapEigenvalues } from '../../linalg/spectral.js';
+import { type DenseMatrix, scaledOnBothSides } from '../../linalg/dense.js';
+import { constantsOf } from './constants.js';
+import { Feasibility } from './feasibility.js';
+import { Scales } from './scales.js';
+import { stationarity } from './stationarity.js';
 
+// An optimum of zero has no size of its own, and is resolved to the tolerance times this share of f's variation.
+const SHARE_OF_VARIATION = 1e-3;
 // Rounding in f itself hides changes much below this share of it times the tolerance.
 const SHARE_OF_VALUE = 1e-8;
 
-/** Each is a first-order change in the objective, relative to the objective's scale. */
 export interface OptimalityErrors {
-  /** From moving one variable by its size, or to its bound. */
+  /** The larger of the slopes' relative error and what following them would gain, relative to the objective's scale. */
   readonly stationarity: number;
-  /** From using up the slack of constraints that have a multiplier. */
+  /** What using up the slack of constraints and bounds would gain, and what removing the violation would lose. */
   readonly slack: number;
-  /** From removing what violation is left. */
   readonly excess: number;
 }
 
@@ -25,60 +28,125 @@ export function plainScale(point: Point): number {
   return Math.max(1, Math.abs(point.values.objective));
 }
 
-/**
- * What a change in the objective is measured against: max(1, |f|), but no more than f varies nearby. Without
- * that cap, any feasible point would pass for an objective in small units or with a large constant.
- */
-export function objectiveScale(point: Point, floor = 0): number {
-  const surroundings = Surroundings.of(point);
-  const plain = plainScale(point);
-  const { gradient } = point.derivatives;
-  const slope = dot(surroundings.sizes, gradient.map(Math.abs));
-  const variation = slope >= plain ? plain : Math.min(plain, Math.max(slope, surroundings.objectiveChange));
-  return Math.max(variation, floor, SHARE_OF_VALUE * Math.abs(point.values.objective), Number.MIN_VALUE);
+/** How much the objective changes over the variables' sizes: to first order, and by its curvature. */
+export function objectiveVariation(point: Point): { slope: number; bend: number } {
+  const scales = Scales.of(point);
+  return {
+    slope: dot(point.derivatives.gradient.map(Math.abs), scales.sizes),
+    bend: dot(scales.slopeChanges(1), scales.sizes),
+  };
 }
 
-/** `noise` is the part of each slope that is put down to rounding. */
+/**
+ * What a change in the objective is measured against: |f|, but no more than f varies, or a large constant would
+ * let any point pass. Near zero a floor takes over, which the objective's own constant limits.
+ */
+export function objectiveScale(point: Point, leastVariation = 0): number {
+  const { slope, bend } = objectiveVariation(point);
+  const value = Math.abs(point.values.objective);
+  // Newton's step solves a quadratic exactly, so its distance from the minimum can be held to the same share.
+  const bendShare = point.problem.objectiveKind === 'quadratic' ? SHARE_OF_VARIATION ** 3 : 1;
+  const variation = Math.max(slope + bendShare * bend, leastVariation);
+  const floor = SHARE_OF_VARIATION * Math.min(variation, Math.abs(constantsOf(point).objective) || Infinity);
+  const scale = Math.max(Math.min(value, slope + bend), Math.min(1, floor), SHARE_OF_VALUE * value);
+  return scale || Number.MIN_VALUE;
+}
+
 export function optimalityErrors(
   point: Point,
   multipliers: Multipliers,
   scale: number,
-  noise?: Float64Array,
+  tolerance: number,
 ): OptimalityErrors {
-  const { sizes } = Surroundings.of(point);
-  const { gradient } = point.derivatives;
-  let stationarity = 0;
-  let slack = 0;
-  let excess = 0;
-  lagrangianGradient(point.derivatives, 1, multipliers).forEach((slope, i) => {
-    const free =
-      (Math.max(0, Math.abs(slope) - (noise?.[i] ?? 0)) * sizes[i]) /
-      Math.max(scale, Math.abs(gradient[i]) * sizes[i]);
-    const bounded = slope === 0 ? 0 : (Math.abs(slope) * roomDownhill(point, i, slope)) / scale;
-    if (bounded < free) slack += bounded;
-    else stationarity = Math.max(stationarity, free);
-  });
-  const amounts = violations(point.values);
-  const products = pairings(multipliers, point.values);
-  multiplierSizes(multipliers).forEach((size, k) => {
-    excess += (size * amounts[k]) / scale;
-    if (k >= multipliers.equalities.length) slack += Math.max(0, size * amounts[k] - products[k]) / scale;
-  });
-  return { stationarity, slack, excess };
+  const { error, freeGain, boundGain } = stationarity(point, 1, multipliers, scale, tolerance);
+  const { slack, excess } = complementarity(point, multipliers);
+  return {
+    stationarity: Math.max(error, freeGain / scale),
+    slack: (slack + boundGain) / scale,
+    excess: excess / scale,
+  };
 }
 
-/** The strongest pull of any constraint, relative to the objective's. It grows without bound at a Fritz John point. */
-export function relativeMultiplierSize(point: Point, multipliers: Multipliers, scale: number): number {
-  if (point.problem.regular) return 0;
-  const surroundings = Surroundings.of(point);
-  const sizes = multiplierSizes(multipliers);
-  const pull = (changes: Float64Array): number => normInf(changes.map((change, k) => change * sizes[k]));
-  const relative = pull(surroundings.constraintChanges()) / Math.max(scale, surroundings.objectiveSlope);
-  if (!hasAffineConstraints(point.problem)) return relative;
-  // A variable that drifts far along a flat direction inflates the changes, but not the coefficients themselves.
-  const ones = point.x.map(() => 1);
-  return Math.min(
-    relative,
-    pull(constraintChanges(point.derivatives, ones)) / normInf(point.derivatives.gradient) || 0,
+/** A rough distance from a solution: what the objective could gain or lose to first order, relative to `scale`. */
+export function firstOrderGap(point: Point, multipliers: Multipliers, scale: number): number {
+  const { freeGain, boundGain } = stationarity(point, 1, multipliers, scale, 0);
+  const { slack, excess } = complementarity(point, multipliers);
+  return Math.max(freeGain, slack + boundGain, excess) / scale;
+}
+
+/** The multipliers' products with the part of the constraints that holds, and with the part that does not. */
+export function complementarity(point: Point, multipliers: Multipliers): { slack: number; excess: number } {
+  const { values } = point;
+  const amounts = violations(values);
+  const firstBlock = values.equalities.length + values.inequalities.length;
+  let [slack, excess] = [0, 0];
+  pairings(multipliers, values).forEach((product, k) => {
+    let violated = k < values.equalities.length ? Math.abs(product) : Math.max(0, product);
+    if (k >= firstBlock && amounts[k] > 0)
+      violated = Math.max(
+        violated,
+        violatedPart(values.blocks[k - firstBlock], multipliers.blocks[k - firstBlock]),
+      );
+    excess += violated;
+    if (k >= values.equalities.length) slack += violated - product;
+  });
+  return { slack, excess };
+}
+
+/** ⟨Y, G₊⟩, with the positive part taken in the units in which Y has a unit diagonal. */
+function violatedPart(value: DenseMatrix, multiplier: DenseMatrix): number {
+  const roots = new Float64Array(value.rows).map((_, i) =>
+    Math.sqrt(Math.max(0, multiplier.data[i * value.rows + i])),
+  );
+  const positive = mapEigenvalues(scaledOnBothSides(value, roots), (eigenvalue) => Math.max(0, eigenvalue));
+  return dot(
+    positive.data,
+    scaledOnBothSides(
+      multiplier,
+      roots.map((root) => root && 1 / root),
+    ).data,
+  );
+}
+
+/**
+ * How far the multipliers are from regular ones, in multiples of the objective's variation. `bend` is what the
+ * constraints' curvature adds to the Lagrangian, which is huge only where they balance gradients that are vanishing.
+ * `sensitivity` is what a change of the constraints by their sizes is worth.
+ */
+export function degeneracy(
+  point: Point,
+  multipliers: Multipliers,
+  scale: number,
+): { bend: number; sensitivity: number } {
+  const scales = Scales.of(point);
+  const unit = Math.max(scale, objectiveVariation(point).slope);
+  const y = diagonals(multipliers);
+  return {
+    bend: normInf(scales.slopeChanges(0, multipliers).map((change, k) => change * scales.sizes[k])) / unit,
+    sensitivity:
+      normInf(
+        Feasibility.of(point)
+          .sizes(true)
+          .map((size, i) => size * y[i]),
+      ) / unit,
+  };
+}
+
+// As a share of each variable's size.
+const NEIGHBOURHOOD = 0.05;
+
+/** Huge multipliers can hide that one variable is free to move, as at the corner of a complementarity constraint. */
+export function hasBetterNeighbour(
+  point: Point,
+  gain: number,
+  isFeasible: (point: Point) => boolean,
+): boolean {
+  return Scales.of(point).sizes.some((size, variable) =>
+    [1, -1].some((sign) => {
+      const neighbour = point.moved(
+        point.x.map((_, k) => (k === variable ? sign * NEIGHBOURHOOD * size : 0)),
+      );
+      return neighbour.values.objective < point.values.objective - gain && isFeasible(neighbour);
+    }),
   );
 }

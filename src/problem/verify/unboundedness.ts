@@ -1,20 +1,20 @@
-import { type DenseMatrix, multiplyVector, zeros } from '../../linalg/dense.js';
-import type { SparseMatrix } from '../../linalg/sparse.js';
-import { addImage, type SymmetricMap } from '../../linalg/symmetric-map.js';
+import { isPositiveDefinite } from '../../linalg/cholesky.js';
+import { type DenseMatrix, multiplyVector, scaledMatrix } from '../../linalg/dense.js';
 import { difference, dot, normInf } from '../../linalg/vector.js';
-import { isSemidefinite } from '../convexity.js';
-import { zeroMultipliers } from '../lagrangian.js';
-import { constraintChanges, largestChange, variableSizes } from '../magnitudes.js';
+import { linearizedValues, zeroMultipliers } from '../lagrangian.js';
 import type { Point } from '../point.js';
-import { largestViolation, violations } from '../violation.js';
+import { PrincipalAxes } from '../principal-axes.js';
+import type { PerConstraint } from '../problem.js';
+import { blockParts, diagonals, termsByIndex } from '../terms.js';
+import { CERTIFICATE_ERROR } from './infeasibility.js';
 
 // Numbers this many times their size at the start count as infinite, as they do in most solvers.
 const INFINITE = 1e20;
 // A fall of this many times the objective's first size is worth following along a straight line.
 const SUSPICIOUS_FALL = 1e10;
 const STRIDE = 100;
-// So far out, a constraint can hold only to this share of its terms.
-const ROUNDING = 1e-10;
+// Gives a pivot to an index of a block that is zero throughout.
+const TINY = 1e-300;
 
 export function infinityFrom(start: Point): number {
   return INFINITE * Math.max(1, normInf(start.x));
@@ -24,84 +24,62 @@ export function infinityFrom(start: Point): number {
 export function hasDiverged(point: Point, start: Point, tolerance: number): boolean {
   const fall = start.values.objective - point.values.objective;
   const infinity = infinityFrom(start);
+  const direction = difference(point.x, start.x);
   if (fall > 0 && normInf(point.x) > infinity) {
-    const isStillFalling =
-      largestChange(point.derivatives.gradient, variableSizes(point.x)) > tolerance * fall;
-    return isStillFalling && holdsUpToRounding(point, tolerance);
+    const { gradient } = point.derivatives;
+    const isStillFalling = gradient.some((slope, k) => Math.abs(slope * point.x[k]) > tolerance * fall);
+    const isBounded = (move: number, k: number): boolean =>
+      Math.abs(point.x[k]) > infinity &&
+      Number.isFinite(move > 0 ? point.problem.upper[k] : point.problem.lower[k]);
+    return isStillFalling && !direction.some(isBounded) && holdsFarOut(point);
   }
   if (!(fall > SUSPICIOUS_FALL * Math.max(1, Math.abs(start.values.objective)))) return false;
-  const direction = difference(point.x, start.x);
   for (let last = point, length = 1; normInf(last.x) <= infinity; length *= STRIDE) {
     const next = point.moved(direction, length);
-    const isBlocked =
-      normInf(difference(next.x, last.x)) === 0 || !(largestViolation(next.values) <= tolerance);
-    if (isBlocked || !(next.values.objective < last.values.objective || next.values.objective === -Infinity))
-      return false;
+    if (normInf(difference(next.x, last.x)) === 0 || !holdsFarOut(next)) return false;
+    if (!(next.values.objective < last.values.objective || next.values.objective === -Infinity)) return false;
     last = next;
   }
   return true;
 }
 
-function holdsUpToRounding(point: Point, tolerance: number): boolean {
-  const changes = constraintChanges(point.derivatives, variableSizes(point.x));
-  return violations(point.values).every((amount, k) => amount <= Math.max(tolerance, ROUNDING * changes[k]));
+/** So far out, a constraint can hold only up to the rounding of its terms. A value that has underflowed has none. */
+function holdsFarOut(point: Point): boolean {
+  return holdsUpToRounding(point.values, termsByIndex(point.derivatives, point.x));
 }
 
-/**
- * For affine constraints and a convex quadratic objective: whether the ray stays feasible and falls for ever.
- * Each sum may miss by a share of its own terms only, since the smallest coefficient can block a ray. A
- * subsolver leaves noise in the components that should be zero, so the ray is also tried without it.
- */
-export function isDescentRay(point: Point, ray: Float64Array, tolerance: number): boolean {
-  const noise = tolerance * normInf(ray);
-  return [ray, ray.map((move) => (Math.abs(move) <= noise ? 0 : move))].some((candidate) =>
-    recedes(point, candidate, tolerance),
-  );
-}
-
-function recedes({ problem, derivatives, x }: Point, ray: Float64Array, tolerance: number): boolean {
-  const { gradient, equalities, inequalities, blocks } = derivatives;
+/** For affine constraints and a quadratic objective: whether the ray stays feasible and falls for ever. */
+export function isDescentRay(point: Point, ray: Float64Array): boolean {
+  const { problem, derivatives, x } = point;
+  const { gradient } = derivatives;
   const hessian =
     problem.objectiveKind === 'affine' ? undefined : problem.hessian?.(x, 1, zeroMultipliers(problem));
   return (
-    dot(gradient, ray) < -tolerance * dot(gradient.map(Math.abs), ray.map(Math.abs)) &&
-    ray.every((move, i) => move === 0 || !Number.isFinite(move > 0 ? problem.upper[i] : problem.lower[i])) &&
-    (!hessian || isFlat(hessian, ray, tolerance)) &&
-    relativeSlopes(equalities, ray).every((slope) => Math.abs(slope) <= tolerance) &&
-    relativeSlopes(inequalities, ray).every((slope) => slope <= tolerance) &&
-    blocks.every((map) => neverRises(map, ray, tolerance))
+    dot(gradient, ray) < -CERTIFICATE_ERROR * dot(gradient.map(Math.abs), ray.map(Math.abs)) &&
+    ray.every((move, k) => move === 0 || !Number.isFinite(move > 0 ? problem.upper[k] : problem.lower[k])) &&
+    (!hessian || (isFlat(hessian, ray) && !PrincipalAxes.at(point)?.isIllConditioned)) &&
+    holdsUpToRounding(
+      linearizedValues(zeroMultipliers(problem), derivatives, ray),
+      termsByIndex(derivatives, ray),
+    )
   );
 }
 
-function isFlat(hessian: DenseMatrix, ray: Float64Array, tolerance: number): boolean {
+function isFlat(hessian: DenseMatrix, ray: Float64Array): boolean {
   const terms = multiplyVector({ ...hessian, data: hessian.data.map(Math.abs) }, ray.map(Math.abs));
-  return multiplyVector(hessian, ray).every((value, i) => Math.abs(value) <= tolerance * terms[i]);
+  return multiplyVector(hessian, ray).every((value, i) => Math.abs(value) <= CERTIFICATE_ERROR * terms[i]);
 }
 
-/** Each row's slope along the ray, over the sum of its terms' sizes. */
-function relativeSlopes({ rows, starts, indices, values }: SparseMatrix, ray: Float64Array): Float64Array {
-  return new Float64Array(rows).map((_, i) => {
-    let [slope, terms] = [0, 0];
-    for (let k = starts[i]; k < starts[i + 1]; k++) {
-      slope += values[k] * ray[indices[k]];
-      terms += Math.abs(values[k] * ray[indices[k]]);
-    }
-    return slope / terms || 0;
-  });
-}
-
-function neverRises(map: SymmetricMap, ray: Float64Array, tolerance: number): boolean {
-  const { order, variables, starts, rows, columns } = map;
-  const fall = addImage(
-    zeros(order),
-    map,
-    ray.map((move) => -move),
+function holdsUpToRounding(values: PerConstraint, terms: Float64Array): boolean {
+  const allowed = terms.map((size) => (size < Infinity ? CERTIFICATE_ERROR * size : 0));
+  return (
+    diagonals(values).every(
+      (value, i) => (i < values.equalities.length ? Math.abs(value) : value) <= allowed[i],
+    ) &&
+    blockParts(allowed, values).every((part, j) => {
+      const slack = scaledMatrix(-1, values.blocks[j]);
+      part.forEach((amount, i) => (slack.data[i * part.length + i] += amount));
+      return isPositiveDefinite(slack, 1, TINY);
+    })
   );
-  const terms = addImage(
-    zeros(order),
-    { order, variables, starts, rows, columns, values: map.values.map(Math.abs) },
-    ray.map(Math.abs),
-  );
-  for (let k = 0; k < order * order; k += order + 1) fall.data[k] += tolerance * terms.data[k];
-  return isSemidefinite(fall);
 }
