@@ -6,15 +6,8 @@ import type { Point } from '../problem/point.js';
 import type { Multipliers } from '../problem/problem.js';
 import { largestViolation } from '../problem/violation.js';
 import type { Finding } from './finding.js';
+import { PROBES } from './parameters.js';
 import { randomMove } from './starts.js';
-
-// As shares of a variable's size. A barrier method moves its start this far from a bound before it begins.
-const UNMOVED = 0.02;
-const PROBE_RADIUS = 0.1;
-// A slope counts as zero below this share of the slope at a probe.
-const FLAT = 1e-2;
-// A product of variables falls for half of their signs, so this many probes miss that once in 256 times.
-const PROBES = 8;
 
 /**
  * Whether an `optimal` finding may owe its status to the start alone. First-order conditions also hold on a plateau,
@@ -37,26 +30,26 @@ export function isInconclusive(finding: Finding, start: Point, isWarm: boolean, 
 /** How far to probe each variable: 0 unless it is still at its start and no term of the Lagrangian has a slope in it. */
 function flatRadii(point: Point, start: Point, multipliers: Multipliers): Float64Array {
   const radii = stepSizes(point).map((size, i) =>
-    Math.abs(point.x[i] - start.x[i]) <= UNMOVED * size ? PROBE_RADIUS * size : 0,
+    Math.abs(point.x[i] - start.x[i]) <= PROBES.unmoved * size ? PROBES.radius * size : 0,
   );
   if (normInf(radii) === 0) return radii;
   const probe = point.moved(
     inwardDirection(point).map((step, i) => (radii[i] > 0 ? step : 0)),
-    PROBE_RADIUS,
+    PROBES.radius,
   );
   if (!probe.isDefined) return radii;
   const weights = multiplierSizes(multipliers);
   const [here, there] = [point, probe].map(({ derivatives }) =>
     steepestSlopes(derivatives, weights).map((slope, i) => slope + Math.abs(derivatives.gradient[i])),
   );
-  return radii.map((radius, i) => (here[i] < FLAT * there[i] ? radius : 0));
+  return radii.map((radius, i) => (here[i] < PROBES.flat * there[i] ? radius : 0));
 }
 
 function fallsNearby(point: Point, multipliers: Multipliers, radii: Float64Array, margin: number): boolean {
   const lagrangian = ({ values }: Point): number =>
     pairings(multipliers, values).reduce((sum, term) => sum + term, values.objective);
   const random = new Random(0);
-  for (let count = 0; count < PROBES; count++) {
+  for (let count = 0; count < PROBES.count; count++) {
     const move = randomMove(point, radii, random);
     const probe = point.moved(move);
     if (!probe.isDefined) continue;

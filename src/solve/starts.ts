@@ -9,10 +9,7 @@ import { forEachSlope, inwardDirection, stepSizes } from '../problem/magnitudes.
 import { Point } from '../problem/point.js';
 import type { Multipliers, NonlinearProblem } from '../problem/problem.js';
 import { allConstraints, violations } from '../problem/violation.js';
-
-// Successive restarts go this many of each variable's sizes from the start, so that near and far are both tried.
-const SPREADS = [1, 3, 0.3, 10];
-const MOST_HALVINGS = 30;
+import { RESTARTS } from './parameters.js';
 
 /** The given start or warm start. Throws if a function is undefined there. */
 export function firstStart(problem: NonlinearProblem, { warmStart }: SolveOptions): Estimate {
@@ -82,13 +79,13 @@ function readMultipliers(
  */
 export function restartPoint(first: Point, seed: number, attempt: number): Point {
   const { problem } = first;
-  const radii = scaled(2 * SPREADS[(attempt - 1) % SPREADS.length], stepSizes(first));
+  const radii = scaled(RESTARTS.radii[(attempt - 1) % RESTARTS.radii.length], stepSizes(first));
   let move = randomMove(first, radii, new Random(seed, attempt));
   const before = violations(first.values);
   const isKept = allConstraints(problem).map(
     ({ affine }, k) => affine && k >= problem.equalities.length && before[k] === 0,
   );
-  for (let halving = 0; halving < MOST_HALVINGS; halving++) {
+  for (let halving = 0; halving < RESTARTS.maxHalvings; halving++) {
     const point = first.moved(move);
     if (!point.isDefined || !point.isDifferentiable) {
       move = move.map((value) => value / 2);
@@ -101,7 +98,7 @@ export function restartPoint(first: Point, seed: number, attempt: number): Point
       (k, variable) => void (isKept[k] && after[k] > 0 && culprits.add(variable)),
     );
     // A start on the boundary leaves no room; such a constraint is given up halfway through.
-    if (culprits.size === 0 || halving >= MOST_HALVINGS / 2) return point;
+    if (culprits.size === 0 || halving >= RESTARTS.maxHalvings / 2) return point;
     for (const variable of culprits) move[variable] /= 2;
   }
   return first;

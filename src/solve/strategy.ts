@@ -6,17 +6,11 @@ import type { Point } from '../problem/point.js';
 import { allConstraints } from '../problem/violation.js';
 import type { Result, Status } from '../result.js';
 import { type Finding, isBetter } from './finding.js';
+import { MAX_VARIABLES_TO_REFINE, RESTARTS } from './parameters.js';
 import type { Session } from './session.js';
 import { mainMethod } from './settings.js';
 
-const RESTARTS_AFTER_FAILURE = 4;
-// Nonlinear matrix inequalities often have several local optima, and with few variables a start costs milliseconds.
-const FEW_VARIABLES = 16;
-const RESTARTS_FOR_FEW_VARIABLES = 8;
-const ITERATIONS_FOR_FEW_VARIABLES = 1000;
-
-// A convex solve that stalls is continued by further linearizations, each of which costs as much again.
-const MOST_VARIABLES_TO_REFINE = 100;
+// As a share of the variables' sizes.
 const NUDGE = 1e-3;
 
 export interface Strategy {
@@ -36,12 +30,12 @@ export function chooseStrategy(start: Point, options: SolveOptions): Strategy {
   if ((options.method ?? 'auto') !== 'auto' || options.preset)
     return { ...plain, methods: [mainMethod(options)] };
   if (isConic(problem)) {
-    const canRefine = problem.start.length <= MOST_VARIABLES_TO_REFINE;
+    const canRefine = problem.start.length <= MAX_VARIABLES_TO_REFINE;
     return { ...plain, methods: canRefine ? ['conic', 'two-phase'] : ['conic'], mayRestart: false };
   }
   const isCurved = problem.hessian !== undefined && hasCurvedBlock(start);
   if (!isCurved || options.warmStart) return { ...plain, methods: ['two-phase', 'penalty-barrier'] };
-  const restarts = problem.start.length <= FEW_VARIABLES ? RESTARTS_FOR_FEW_VARIABLES : 0;
+  const restarts = problem.start.length <= RESTARTS.smallVariables ? RESTARTS.ifSmall : 0;
   return { ...plain, methods: ['penalty-barrier', 'two-phase'], restarts };
 }
 
@@ -70,8 +64,8 @@ export function plannedRestarts(
   )
     return 0;
   if (status === 'infeasible' && strategy.hasConvexViolation) return 0;
-  if (status !== 'optimal' || isInconclusive) return Math.max(strategy.restarts, RESTARTS_AFTER_FAILURE);
-  return iterations < ITERATIONS_FOR_FEW_VARIABLES ? strategy.restarts : 0;
+  if (status !== 'optimal' || isInconclusive) return Math.max(strategy.restarts, RESTARTS.inDoubt);
+  return iterations < RESTARTS.smallIterations ? strategy.restarts : 0;
 }
 
 export async function runAttempt(

@@ -74,14 +74,14 @@ function bucklingDemand({ geometric }: Structure, loadCase: number, limit: numbe
     differentiateTwice(state, y, reserve, hessian) {
       const { volumes, influence } = state;
       const strains = state.strains(loadCase);
-      const prices = scaled(-limit, addAdjoint(new Float64Array(volumes.length), geometric, y));
+      const forceSlopes = scaled(-limit, addAdjoint(new Float64Array(volumes.length), geometric, y));
       const shed = multiplyVector(
         influence,
-        prices.map((price, i) => price * volumes[i]),
+        forceSlopes.map((slope, i) => slope * volumes[i]),
       );
-      const netPrices = difference(prices, shed);
-      addInfluenceProduct(hessian, influence, scaled(-reserve, netPrices), strains);
-      return netPrices.map((price, i) => price * strains[i]);
+      const netSlopes = difference(forceSlopes, shed);
+      addInfluenceProduct(hessian, influence, scaled(-reserve, netSlopes), strains);
+      return netSlopes.map((slope, i) => slope * strains[i]);
     },
   };
 }

@@ -4,25 +4,22 @@ import type { Iteration, SolveOptions } from '../options.js';
 import type { Result } from '../result.js';
 import { solveProblem } from '../solve.js';
 import { addWork, type Context, noWork } from '../solve/multi-start.js';
-import { isBetter, settle, type Brief, type Candidate } from './candidate.js';
+import { isBetter, postprocess, type Specification, type Candidate } from './candidate.js';
 import type { Formulation } from './formulation.js';
+import { CONFIRMATION } from './parameters.js';
 import { sum } from './structure.js';
 
 /** A design with the solve that it came from. */
 export interface Finding {
   readonly result: Result;
   readonly design: Candidate;
-  readonly prices: readonly number[];
+  readonly multipliers: readonly number[];
   /** The solver converged, and analysis of the design bears out what it claimed. */
   readonly confirmed: boolean;
 }
 
 /** Says whether the design is as good as the solver claims, to within this fraction. */
 export type Confirmation = (design: Candidate, claim: number, slack: number) => boolean;
-
-/** The solver's residuals are relative to the stiffest motion, a design's margins to the softest. */
-const SLACK_OVER_TOLERANCE = 10;
-const TIGHTENING = 0.01;
 
 /** Runs the solver for one start, as often as that takes, and adds up the work. */
 export class Designer {
@@ -41,30 +38,34 @@ export class Designer {
 
   /** Solves once more with a tighter tolerance if the design does not live up to the solver's claim. */
   async run(
-    brief: Brief,
+    spec: Specification,
     formulation: Formulation,
     fallback: Candidate,
     confirm: Confirmation,
   ): Promise<Finding> {
     const attempt = async (tolerance: number): Promise<Finding> => {
-      const result = await this.solve(brief, formulation, tolerance);
-      const { volumes, prices, claim } = formulation.interpret(result);
+      const result = await this.solve(spec, formulation, tolerance);
+      const { volumes, multipliers, claim } = formulation.interpret(result);
       const converged = result.status === 'optimal';
       const sources = allFinite(volumes) && normInf(volumes) > 0 ? [volumes] : [];
       if (!converged || sources.length === 0) sources.push(fallback.response.volumes);
       const design = sources
-        .map((source) => settle(brief, source))
-        .reduce((best, other) => (isBetter(brief, other, best) ? other : best));
-      const confirmed = converged && confirm(design, claim, SLACK_OVER_TOLERANCE * brief.tolerance);
-      return { result, design, prices, confirmed };
+        .map((source) => postprocess(spec, source))
+        .reduce((best, other) => (isBetter(spec, other, best) ? other : best));
+      const confirmed = converged && confirm(design, claim, CONFIRMATION.slack * spec.tolerance);
+      return { result, design, multipliers, confirmed };
     };
-    const first = await attempt(brief.tolerance);
+    const first = await attempt(spec.tolerance);
     if (first.confirmed || first.result.status !== 'optimal') return first;
-    const second = await attempt(TIGHTENING * brief.tolerance);
-    return isBetter(brief, first.design, second.design) ? first : second;
+    const second = await attempt(CONFIRMATION.tightening * spec.tolerance);
+    return isBetter(spec, first.design, second.design) ? first : second;
   }
 
-  private async solve({ structure }: Brief, formulation: Formulation, tolerance: number): Promise<Result> {
+  private async solve(
+    { structure }: Specification,
+    formulation: Formulation,
+    tolerance: number,
+  ): Promise<Result> {
     const { problem } = formulation;
     const { method = 'auto' } = this.options;
     const { onIteration } = this.context;

@@ -64,7 +64,7 @@ export function dualFormulation(structure: Structure, requirements: readonly Req
       volumes: Float64Array.from(constraints, ({ multiplier }) =>
         Math.max(0, (multiplier as number[][])[0][0]),
       ),
-      prices: x.slice(cases * order).map((weight) => weight * bars),
+      multipliers: x.slice(cases * order).map((weight) => weight * bars),
       claim: -objective,
     }),
   };

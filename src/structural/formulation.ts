@@ -9,7 +9,7 @@ export interface Formulation {
   interpret(result: Result): {
     readonly volumes: Float64Array;
     /** For each requirement, what the objective loses as its demand grows, per unit of relative growth. */
-    readonly prices: number[];
+    readonly multipliers: number[];
     /** The total volume, or the reserve, that the solver believes to be the best. */
     readonly claim: number;
   };

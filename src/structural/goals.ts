@@ -1,80 +1,76 @@
 import { normInf } from '../linalg/vector.js';
-import { isBetter, isConvex, resize, shortfall, type Brief, type Candidate } from './candidate.js';
+import { isBetter, isConvex, resize, shortfall, type Specification, type Candidate } from './candidate.js';
 import type { Designer, Finding } from './designer.js';
 import { dualFormulation } from './dual-problem.js';
 import type { Formulation } from './formulation.js';
+import { SMALL_TRUSS, STRONGEST } from './parameters.js';
 import type { Verdict } from './result.js';
 import { startingDesign, startingShape } from './start.js';
 import { strongestFormulation } from './strongest.js';
 import { sum } from './structure.js';
 import { VolumeProblem } from './volume-problem.js';
 
-/** Up to here the problem in the volumes is quick, and its iterates are designs in their own right. */
-const LARGEST_SMALL_TRUSS = { bars: 400, displacements: 100 };
-/** If the strongest design outgrows its start by more, the price of volume stopped it, which proves nothing. */
-const MOST_GROWTH = 1e3;
-
 /** What the lightest design of all starts says of the specification, its budget included. */
-export async function verdictOn(brief: Brief, designer: Designer, lightest: Finding): Promise<Verdict> {
-  const suffices = shortfall(brief, lightest.design) <= brief.tolerance;
-  return suffices ? optimalIfConfirmed(brief, lightest) : comeClosest(brief, designer, lightest);
+export async function verdictOn(
+  spec: Specification,
+  designer: Designer,
+  lightest: Finding,
+): Promise<Verdict> {
+  const suffices = shortfall(spec, lightest.design) <= spec.tolerance;
+  return suffices ? optimalIfConfirmed(spec, lightest) : comeClosest(spec, designer, lightest);
 }
 
 /** The budget plays no part: the lightest design is within it, or none is. */
-export function findLightest(brief: Brief, designer: Designer, start: Candidate): Promise<Finding> {
-  const unlimited = { ...brief, budget: Infinity };
+export function findLightest(spec: Specification, designer: Designer, start: Candidate): Promise<Finding> {
+  const unlimited = { ...spec, budget: Infinity };
   const confirm = (design: Candidate, volume: number, slack: number): boolean =>
-    shortfall(unlimited, design) <= brief.tolerance && design.volume <= volume * (1 + slack);
-  return designer.run(unlimited, lightestFormulation(brief, start), start, confirm);
+    shortfall(unlimited, design) <= spec.tolerance && design.volume <= volume * (1 + slack);
+  return designer.run(unlimited, lightestFormulation(spec, start), start, confirm);
 }
 
-function lightestFormulation(brief: Brief, start: Candidate): Formulation {
-  const { structure, requirements } = brief;
+function lightestFormulation(spec: Specification, start: Candidate): Formulation {
+  const { structure, requirements } = spec;
   const { order, lengths } = structure;
-  const isLarge = lengths.length > LARGEST_SMALL_TRUSS.bars || order > LARGEST_SMALL_TRUSS.displacements;
-  if (isLarge && isConvex(brief) && isProportional(brief)) return dualFormulation(structure, requirements);
+  const isLarge = lengths.length > SMALL_TRUSS.bars || order > SMALL_TRUSS.displacements;
+  if (isLarge && isConvex(spec) && isProportional(spec)) return dualFormulation(structure, requirements);
   return new VolumeProblem(structure, requirements, start.response.volumes);
 }
 
 /** Finds the design with the largest reserve, after the lightest has failed or broken the budget. */
-async function comeClosest(brief: Brief, designer: Designer, lightest: Finding): Promise<Verdict> {
+async function comeClosest(spec: Specification, designer: Designer, lightest: Finding): Promise<Verdict> {
   const isRuledOut = lightest.confirmed || lightest.result.status === 'infeasible';
-  const scope = isConvex(brief) && isRuledOut ? 'global' : 'local';
+  const scope = isConvex(spec) && isRuledOut ? 'global' : 'local';
   const needed = lightest.confirmed ? lightest.design.volume : undefined;
-  const shrunk = resize(brief, lightest.design, 1, brief.budget);
-  if (lightest.confirmed && isProportional(brief))
+  const shrunk = resize(spec, lightest.design, 1, spec.budget);
+  if (lightest.confirmed && isProportional(spec))
     return { status: 'infeasible', scope, needed, finding: { ...lightest, design: shrunk } };
   if (designer.budget.interruption) return unfinished(designer, { ...lightest, design: shrunk });
 
-  const strongest = await findStrongest(brief, designer, isRuledOut);
-  if (shortfall(brief, strongest.design) <= brief.tolerance) {
-    const again = await findLightest(
-      brief,
-      designer,
-      startingDesign(brief, strongest.design.response.volumes),
-    );
-    if (shortfall(brief, again.design) <= brief.tolerance) return optimalIfConfirmed(brief, again);
+  const strongest = await findStrongest(spec, designer, isRuledOut);
+  if (shortfall(spec, strongest.design) <= spec.tolerance) {
+    const again = await findLightest(spec, designer, startingDesign(spec, strongest.design.response.volumes));
+    if (shortfall(spec, again.design) <= spec.tolerance) return optimalIfConfirmed(spec, again);
     return unfinished(designer, strongest);
   }
   if (strongest.confirmed) return { status: 'infeasible', scope, needed, finding: strongest };
   return unfinished(
     designer,
-    isBetter(brief, shrunk, strongest.design) ? { ...strongest, design: shrunk } : strongest,
+    isBetter(spec, shrunk, strongest.design) ? { ...strongest, design: shrunk } : strongest,
   );
 }
 
-function findStrongest(brief: Brief, designer: Designer, isRuledOut: boolean): Promise<Finding> {
-  const { structure, budget } = brief;
-  const uniform = startingDesign(brief, startingShape(brief, 0, 0));
-  const start = resize(brief, uniform, uniform.reserve, (budget + sum(structure.lower)) / 2);
+function findStrongest(spec: Specification, designer: Designer, isRuledOut: boolean): Promise<Finding> {
+  const { structure, budget } = spec;
+  const uniform = startingDesign(spec, startingShape(spec, 0, 0));
+  const start = resize(spec, uniform, uniform.reserve, (budget + sum(structure.lower)) / 2);
   const confirm = (design: Candidate, reserve: number, slack: number): boolean =>
     design.reserve >= Math.min(1, reserve) * (1 - slack) &&
-    (isRuledOut || design.volume <= MOST_GROWTH * start.volume);
-  return designer.run(brief, strongestFormulation(brief, start), start, confirm);
+    (isRuledOut || design.volume <= STRONGEST.maxGrowth * start.volume);
+  return designer.run(spec, strongestFormulation(spec, start), start, confirm);
 }
 
-function optimalIfConfirmed(brief: Brief, finding: Finding): Verdict {
-  if (finding.confirmed) return { status: 'optimal', scope: isConvex(brief) ? 'global' : 'local', finding };
+function optimalIfConfirmed(spec: Specification, finding: Finding): Verdict {
+  if (finding.confirmed) return { status: 'optimal', scope: isConvex(spec) ? 'global' : 'local', finding };
   const { status } = finding.result;
   const isLimit = status === 'aborted' || status === 'time-limit' || status === 'iteration-limit';
   return { status: isLimit ? status : 'stalled', scope: null, finding };
@@ -86,7 +82,7 @@ function unfinished(designer: Designer, finding: Finding): Verdict {
 }
 
 /** Every multiple of a design is allowed, and has that multiple of its reserves. */
-function isProportional({ structure, requirements }: Brief): boolean {
+function isProportional({ structure, requirements }: Specification): boolean {
   const isFree = normInf(structure.lower) === 0 && structure.upper.every((most) => most === Infinity);
   return isFree && requirements.every(({ kind }) => kind !== 'frequency');
 }

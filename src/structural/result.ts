@@ -1,6 +1,6 @@
 import type { ConstraintResult, Result, Status } from '../result.js';
 import { describeResponse, type TrussAnalysis } from './analysis.js';
-import { beyondRounding, shortfall, type Brief } from './candidate.js';
+import { beyondRounding, shortfall, type Specification } from './candidate.js';
 import { KEYS } from './requirements.js';
 import type { Finding } from './designer.js';
 
@@ -32,42 +32,42 @@ const ENDINGS = {
   stalled: 'The search stalled before it could confirm an optimum',
 };
 
-export function buildResult(brief: Brief, verdict: Verdict): TrussResult {
+export function buildResult(spec: Specification, verdict: Verdict): TrussResult {
   const { status, scope, finding } = verdict;
   const { result, design } = finding;
   const analysis = describeResponse(design.response);
-  const constraints = describeConstraints(brief, verdict);
-  const conflicts = status === 'infeasible' ? findConflicts(brief, finding) : [];
-  const violation = shortfall(brief, design);
+  const constraints = describeConstraints(spec, verdict);
+  const conflicts = status === 'infeasible' ? findConflicts(spec, finding) : [];
+  const violation = shortfall(spec, design);
   return {
     ...result,
     status,
     scope,
     stationarity: scope ? result.stationarity : null,
-    message: describeVerdict(brief, verdict, conflicts),
+    message: describeVerdict(spec, verdict, conflicts),
     x: analysis.volumes.slice(),
     variables: { volumes: analysis.volumes.slice() },
-    objective: design.volume * brief.structure.unitVolume,
+    objective: design.volume * spec.structure.unitVolume,
     violation,
     constraints,
     conflicts,
     residuals: { ...result.residuals, feasibility: violation },
-    warnings: warningsAbout(brief, analysis),
+    warnings: warningsAbout(spec, analysis),
     ...analysis,
   };
 }
 
 function describeConstraints(
-  { structure, requirements, budget }: Brief,
+  { structure, requirements, budget }: Specification,
   { status, finding }: Verdict,
 ): ConstraintResult[] {
-  const { design, prices } = finding;
+  const { design, multipliers } = finding;
   const { truss, unitVolume, upper } = structure;
-  const unit = status === 'infeasible' ? 1 / (prices.reduce((a, b) => a + b) || 1) : unitVolume;
+  const unit = status === 'infeasible' ? 1 / (multipliers.reduce((a, b) => a + b) || 1) : unitVolume;
   const constraints = requirements.map(({ name, kind }, k) => ({
     name,
     violation: (truss[KEYS[kind]] ?? 0) * RELAXATIONS[kind](beyondRounding(1 - design.reserves[k])),
-    multiplier: prices[k] * unit,
+    multiplier: multipliers[k] * unit,
   }));
   if (budget < Infinity) {
     const violation = beyondRounding(design.volume / budget - 1) * budget * unitVolume;
@@ -78,11 +78,11 @@ function describeConstraints(
 }
 
 /** The requirements that fail, the strongest first, and then the limits that hold the design back. */
-function findConflicts(brief: Brief, { design, prices }: Finding): string[] {
-  const { structure, requirements, budget, tolerance } = brief;
+function findConflicts(spec: Specification, { design, multipliers }: Finding): string[] {
+  const { structure, requirements, budget, tolerance } = spec;
   const conflicts = [...requirements.keys()]
     .filter((k) => 1 - design.reserves[k] > tolerance)
-    .sort((a, b) => prices[b] - prices[a])
+    .sort((a, b) => multipliers[b] - multipliers[a])
     .map((k) => requirements[k].name);
   if (design.volume >= AT_LIMIT * budget) conflicts.push('maxVolume');
   if (design.response.volumes.some((volume, bar) => volume >= AT_LIMIT * structure.upper[bar]))
@@ -91,7 +91,7 @@ function findConflicts(brief: Brief, { design, prices }: Finding): string[] {
 }
 
 function describeVerdict(
-  brief: Brief,
+  spec: Specification,
   { status, scope, finding, needed }: Verdict,
   conflicts: string[],
 ): string {
@@ -99,21 +99,21 @@ function describeVerdict(
     return scope === 'global'
       ? 'Found the lightest design on this ground structure.'
       : 'Found a design that no nearby one improves on; buckling is not convex, so restarts may find a lighter one.';
-  const missing = shortfall(brief, finding.design);
+  const missing = shortfall(spec, finding.design);
   const lack = `lacks ${Number((100 * missing).toPrecision(3))}% of the stiffness that it needs`;
   if (status !== 'infeasible')
-    return `${ENDINGS[status]}; the best design so far ${missing <= brief.tolerance ? 'meets the requirements' : lack}.`;
+    return `${ENDINGS[status]}; the best design so far ${missing <= spec.tolerance ? 'meets the requirements' : lack}.`;
 
   const opening = scope === 'global' ? 'No design meets' : 'No design was found that meets';
   const limits = conflicts.filter((name) => name === 'maxVolume' || name === 'maxBarVolume');
   const within = limits.length > 0 ? ` within ${limits.join(' and ')}` : '';
   const remedy = needed
-    ? `, and a volume of ${Number((needed * brief.structure.unitVolume).toPrecision(6))} would do`
+    ? `, and a volume of ${Number((needed * spec.structure.unitVolume).toPrecision(6))} would do`
     : '';
   return `${opening} the requirements${within}: the closest ${lack} for ${conflicts[0]}${remedy}.`;
 }
 
-function warningsAbout({ structure }: Brief, { bucklingFactor }: TrussAnalysis): string[] {
+function warningsAbout({ structure }: Specification, { bucklingFactor }: TrussAnalysis): string[] {
   const warnings = structure.loads.flatMap((load, k) =>
     load.every((force) => force === 0) ? [`loadCases[${k}] has no force in a direction that can move`] : [],
   );

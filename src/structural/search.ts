@@ -11,11 +11,12 @@ import {
   type Work,
 } from '../solve/multi-start.js';
 import { checkOptions, DEFAULT_TOLERANCE } from '../solve/settings.js';
-import { assess, type Brief, isBetter, isConvex, type Standing } from './candidate.js';
+import { assess, type Specification, isBetter, isConvex, type Standing } from './candidate.js';
 import { Designer, type Finding } from './designer.js';
 import { findLightest, verdictOn } from './goals.js';
+import { START } from './parameters.js';
 import { buildResult, type TrussResult } from './result.js';
-import { briefOf, startingDesign, startingShape, warmShape } from './start.js';
+import { specify, startingDesign, startingShape, warmShape } from './start.js';
 
 interface Outcome extends Work, Omit<Finding, 'design'> {
   readonly design: Standing & { readonly volumes: Float64Array };
@@ -27,9 +28,6 @@ interface State {
   readonly tolerance: number;
   readonly best?: Outcome;
 }
-
-/** Further starts after a stall, unless the caller gives a number. */
-const RESTARTS_AFTER_STALL = 2;
 
 export const TRUSS_RULES: SearchRules<State, Outcome> = {
   include(state, outcome) {
@@ -43,13 +41,13 @@ export const TRUSS_RULES: SearchRules<State, Outcome> = {
   },
   plannedStarts({ state: { isConvex, best } }, { restarts }) {
     if (isConvex) return 1;
-    return 1 + (restarts ?? (best?.result.status === 'stalled' ? RESTARTS_AFTER_STALL : 0));
+    return 1 + (restarts ?? (best?.result.status === 'stalled' ? START.restartsAfterStall : 0));
   },
 };
 
 /** Each start looks for the lightest design. Only the best is then held against the budget. */
 export class TrussSearch implements Search<State, Outcome, TrussResult> {
-  private readonly brief: Brief;
+  private readonly spec: Specification;
 
   constructor(
     truss: Truss,
@@ -61,31 +59,33 @@ export class TrussSearch implements Search<State, Outcome, TrussResult> {
       throw new InputError(
         `violationMeasure cannot be ${violationMeasure}: a truss's is its largest shortfall`,
       );
-    this.brief = briefOf(checkTruss(truss), tolerance);
+    this.spec = specify(checkTruss(truss), tolerance);
   }
 
   begin(): State {
-    return { isConvex: isConvex(this.brief), tolerance: this.brief.tolerance };
+    return { isConvex: isConvex(this.spec), tolerance: this.spec.tolerance };
   }
 
   async attempt({ index }: Start<State>, context: Context): Promise<Outcome> {
-    const { brief, options } = this;
+    const { spec, options } = this;
     const { warmStart, seed = 0 } = options;
-    const shape =
-      index === 0 && warmStart ? warmShape(brief, warmStart.x) : startingShape(brief, index, seed);
+    const shape = index === 0 && warmStart ? warmShape(spec, warmStart.x) : startingShape(spec, index, seed);
     const designer = new Designer(options, context, index, index === 0);
-    const finding = await findLightest(brief, designer, startingDesign(brief, shape));
+    const finding = await findLightest(spec, designer, startingDesign(spec, shape));
     const { volume, reserve, response } = finding.design;
     return { ...finding, ...designer.work, design: { volume, reserve, volumes: response.volumes } };
   }
 
   async conclude(progress: Progress<State>, context: Context): Promise<TrussResult> {
-    const { brief } = this;
+    const { spec } = this;
     const best = progress.state.best!;
     const designer = new Designer(this.options, context, progress.starts - 1, false);
-    const verdict = await verdictOn(brief, designer, { ...best, design: assess(brief, best.design.volumes) });
+    const verdict = await verdictOn(spec, designer, {
+      ...best,
+      design: assess(spec, best.design.volumes),
+    });
     return {
-      ...buildResult(brief, verdict),
+      ...buildResult(spec, verdict),
       ...addWork(progress, designer.work),
       restarts: progress.starts - 1,
     };

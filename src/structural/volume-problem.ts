@@ -14,13 +14,12 @@ import type { Result } from '../result.js';
 import { addInfluenceProduct, demandOf, type Demand } from './demands.js';
 import { Equilibrium } from './equilibrium.js';
 import type { Formulation } from './formulation.js';
+import { STRONGEST } from './parameters.js';
 import type { Requirement } from './requirements.js';
 import { sum, type Structure } from './structure.js';
 
 /** In a unit that makes a uniform design's volumes about 1. It keeps K invertible where a method touches a bound. */
 const LEAST_VOLUME = 1e-9;
-/** What the start's volume is worth in reserve: enough to choose the lightest of equally strong designs. */
-const WORTH_OF_VOLUME = 1e-5;
 
 /** The search for the strongest design within a budget, in place of the lightest that meets the requirements. */
 export interface Strongest {
@@ -81,7 +80,7 @@ export class VolumeProblem implements NonlinearProblem, Formulation {
     );
     this.upper = withReserve(upper, strongest?.mostReserve ?? 1);
     this.cost = withReserve(
-      new Float64Array(this.bars).fill(strongest ? WORTH_OF_VOLUME / sum(start) : 1),
+      new Float64Array(this.bars).fill(strongest ? STRONGEST.volumePenalty / sum(start) : 1),
       -1,
     );
 
@@ -164,13 +163,13 @@ export class VolumeProblem implements NonlinearProblem, Formulation {
   interpret({ x, constraints }: Result): ReturnType<Formulation['interpret']> {
     const volumes = this.volumesAt(x);
     const { stiffness } = new Equilibrium(this.structure, volumes);
-    const prices = this.requirements.map(({ name }) => {
+    const multipliers = this.requirements.map(({ name }) => {
       const { multiplier } = constraints.find((constraint) => constraint.name === name)!;
       return typeof multiplier === 'number'
         ? multiplier
         : dot(Float64Array.from(multiplier.flat()), stiffness.data);
     });
-    return { volumes, prices, claim: this.strongest ? x[this.bars] : sum(volumes) };
+    return { volumes, multipliers, claim: this.strongest ? x[this.bars] : sum(volumes) };
   }
 
   private get budget(): number {

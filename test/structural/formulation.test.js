@@ -6,7 +6,7 @@ import { addTransposedProduct } from '../../src/linalg/sparse.js';
 import { addAdjoint } from '../../src/linalg/symmetric-map.js';
 import { dot, normInf } from '../../src/linalg/vector.js';
 import { groundStructure } from '../../src/structural/ground-structure.js';
-import { briefOf } from '../../src/structural/start.js';
+import { specify } from '../../src/structural/start.js';
 import { VolumeProblem } from '../../src/structural/volume-problem.js';
 import { cantilever, pin } from './trusses.js';
 
@@ -34,7 +34,7 @@ test.each([
   ['convex, strongest', { ...plane, ...everything, minBucklingFactor: undefined }, strongest],
 ])('derivatives match finite differences: %s', (_, truss, goal) => {
   const random = new Random(1);
-  const { structure, requirements } = briefOf(checkTruss(truss), 1e-6);
+  const { structure, requirements } = specify(checkTruss(truss), 1e-6);
   const problem = new VolumeProblem(
     structure,
     requirements,

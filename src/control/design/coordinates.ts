@@ -4,6 +4,7 @@ import { identity, multiplyVector, scaledOnBothSides, type DenseMatrix } from '.
 import { multiply } from '../../linalg/product.js';
 import { mapEigenvalues } from '../../linalg/spectral.js';
 import { addScaled, allFinite } from '../../linalg/vector.js';
+import { SCALING } from './parameters.js';
 
 /** What is known of one variable at the origin of the coordinates. */
 export interface Variable {
@@ -11,13 +12,11 @@ export interface Variable {
   readonly lower: number;
   readonly upper: number;
   /** The longest that a unit step may be. */
-  readonly reach: number;
+  readonly maxStep: number;
 }
 
-// A bound that is fewer unit steps away has to stay a bound, so its variable is scaled but not mixed with others.
-const NEAR_BOUND = 30;
 // Keeps the metric positive definite in spite of rounding.
-const LEAST_STIFFNESS = 1e-12;
+const LEAST_CURVATURE = 1e-12;
 
 /**
  * The variables as origin + basis·x, where a unit step in any direction of x has length 1 in a metric. The
@@ -33,17 +32,18 @@ export class Coordinates {
   constructor(variables: readonly Variable[], parts: readonly DenseMatrix[]) {
     const count = variables.length;
     const usable = parts.filter(({ data }) => allFinite(data));
-    const scales = Float64Array.from(variables, ({ reach }, i) => {
-      const stiffness = usable.reduce((sum, { data }) => sum + Math.abs(data[i * count + i]), reach ** -2);
-      return 1 / Math.sqrt(stiffness);
+    const scales = Float64Array.from(variables, ({ maxStep }, i) => {
+      const curvature = usable.reduce((sum, { data }) => sum + Math.abs(data[i * count + i]), maxStep ** -2);
+      return 1 / Math.sqrt(curvature);
     });
     const metric = scaleEntries(
       identity(count),
-      (i) => (scales[i] / variables[i].reach) ** 2 + LEAST_STIFFNESS,
+      (i) => (scales[i] / variables[i].maxStep) ** 2 + LEAST_CURVATURE,
     );
     for (const part of usable) addMatrix(metric, mapEigenvalues(scaledOnBothSides(part, scales), Math.abs));
     const isBounded = variables.map(
-      ({ value, lower, upper, reach }) => Math.min(value - lower, upper - value) < NEAR_BOUND * reach,
+      ({ value, lower, upper, maxStep }) =>
+        Math.min(value - lower, upper - value) < SCALING.nearBound * maxStep,
     );
     const factor = cholesky(
       scaleEntries(metric, (i, j) => Number(i === j || !(isBounded[i] || isBounded[j]))),

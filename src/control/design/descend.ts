@@ -1,25 +1,19 @@
 import type { Designer } from './designer.js';
+import { DESCENT } from './parameters.js';
 import { normProgram, type Goal } from './programs.js';
 import type { Ending } from './stabilize.js';
 import type { Trial } from './trial.js';
 
 export interface Stopping {
-  /** A leg that lowers the goal by less is the last. */
+  /** An outer iteration that lowers the goal by less is the last. */
   readonly accuracy: number;
   readonly tolerance: number;
-  readonly mostLegs: number;
-  /** Asked after each leg, with the fall of the goal over that leg. */
+  readonly maxOuterIterations: number;
+  /** Asked after each outer iteration, with the fall of the goal in it. */
   readonly isEnough?: (trial: Trial, progress: number) => boolean;
 }
 
-// The peaks and the scales that a program was built for are out of date after about this many iterations.
-const LEG_ITERATIONS = 10;
-// Within a leg the barrier's weight is relative to the anchor's norm, so a solution counts only if that is near.
-const NEAR_ANCHOR = 0.05;
-// The price of a relative excess over the H∞ bound in the measure of progress.
-const EXCESS_PRICE = 10;
-
-/** Minimizes the goal by one leg of the solver after another, each on a program built where the last ended. */
+/** Minimizes the goal by outer iterations, each on a program built where the last ended. */
 export async function descend(
   designer: Designer,
   start: Trial,
@@ -27,18 +21,22 @@ export async function descend(
   stopping: Stopping,
 ): Promise<Ending> {
   let trial = start;
-  for (let legs = 0; legs < stopping.mostLegs && !designer.halt && !designer.isPerfect(trial); legs++) {
+  for (
+    let count = 0;
+    count < stopping.maxOuterIterations && !designer.halt && !designer.isPerfect(trial);
+    count++
+  ) {
     const anchor = trial;
-    const leg = await designer.solve(
+    const outer = await designer.solve(
       normProgram(designer.specification, anchor, goal),
-      LEG_ITERATIONS,
+      DESCENT.innerIterations,
       stopping.tolerance,
     );
-    const isSolved = leg.result?.status === 'optimal';
+    const isSolved = outer.result?.status === 'optimal';
     // The solver's own choice would be the anchor whenever the later iterates are slightly above their level.
-    trial = isSolved ? leg.trial : goal.hinfBound ? leg.path.at(-1)! : lowest(leg.path, goal);
+    trial = isSolved ? outer.trial : goal.hinfBound ? outer.path.at(-1)! : lowest(outer.path, goal);
     const progress = Math.abs(merit(anchor, goal) - merit(trial, goal));
-    if (isSolved && progress < NEAR_ANCHOR) return { trial, proof: leg.result };
+    if (isSolved && progress < DESCENT.nearAnchor) return { trial, solution: outer.result };
     if (!(progress > stopping.accuracy) || stopping.isEnough?.(trial, progress)) break;
   }
   return { trial };
@@ -46,7 +44,7 @@ export async function descend(
 
 function merit(trial: Trial, { norm, weight, hinfBound }: Goal): number {
   if (!trial.decays) return Infinity;
-  const excess = hinfBound === undefined ? 0 : (EXCESS_PRICE * trial.excess) / hinfBound;
+  const excess = hinfBound === undefined ? 0 : (DESCENT.penalty * trial.excess) / hinfBound;
   return Math.log(trial.squaredNorm(norm)) / 2 + weight * trial.barrier().value + excess;
 }
 

@@ -5,7 +5,9 @@ import { Point } from '../../problem/point.js';
 import type { Result, Status } from '../../result.js';
 import { solveProblem } from '../../solve.js';
 import { addWork, type Context, noWork } from '../../solve/multi-start.js';
+import { DEFAULT_TOLERANCE } from '../../solve/settings.js';
 import { GainSpace } from './gain-space.js';
+import { COSTS, DESCENT, EXTREMES } from './parameters.js';
 import type { Program } from './programs.js';
 import { ScaledProblem } from './scaled-problem.js';
 import type { Specification } from './specification.js';
@@ -13,7 +15,7 @@ import { isBetter, Trial } from './trial.js';
 import { unitsOf, type Units } from './units.js';
 
 /** A few iterations of the solver on one program. */
-export interface Leg {
+export interface OuterIteration {
   /** Missing if rounding has made the program undefined at its anchor. */
   readonly result?: Result;
   /** The iterates, from the anchor on. */
@@ -21,19 +23,6 @@ export interface Leg {
   /** The gain of `result`. */
   readonly trial: Trial;
 }
-
-const DEFAULT_TOLERANCE = 1e-6;
-// An optimal response is often flat over decades. The solver then converges slowly, and a norm that is right to
-// four digits is ample for any plant that is only a model.
-const PEAK_TOLERANCE = 1e-4;
-// As shares of the norm and of the distance to instability under a linear-quadratic design.
-const NEGLIGIBLE_SHARE = 1e-9;
-const LEAST_MARGIN = 1e-6;
-// Work is counted, not timed, so that the same input gives the same design. A unit is about a microsecond.
-const WORK = {
-  smooth: { iteration: 500, evaluation: 0.02 },
-  bounded: { iteration: 1500, evaluation: 0.12 },
-};
 
 /** What all starts of a design share. */
 export interface Setting {
@@ -82,7 +71,7 @@ export class Designer {
     this.space = space;
     this.budget = context.budget;
     this.tolerance =
-      options.tolerance ?? (objective === 'hinf' || hinfBound ? PEAK_TOLERANCE : DEFAULT_TOLERANCE);
+      options.tolerance ?? (objective === 'hinf' || hinfBound ? DESCENT.peakTolerance : DEFAULT_TOLERANCE);
     this.iterationLimit = options.maxIterations ?? Infinity;
   }
 
@@ -113,11 +102,11 @@ export class Designer {
   /** Learns from a `typical` design which norms count as zero and which poles as too slow to be of use. */
   calibrate(typical: Trial, start: Trial): Trial {
     // A design that is far too slow has a norm far above a typical one.
-    const negligible = NEGLIGIBLE_SHARE * this.space.pace ** 2 * typical.objective;
+    const negligible = EXTREMES.norm * this.space.speedRatio ** 2 * typical.objective;
     const allowedGrowth =
       this.specification.decayRate > 0
         ? this.specification.allowedGrowth
-        : LEAST_MARGIN * Math.max(typical.growth, start.growth);
+        : EXTREMES.margin * Math.max(typical.growth, start.growth);
     this.calibration = { negligible, allowedGrowth };
     this.specification = { ...this.specification, allowedGrowth };
     return this.trialAt(start.gain);
@@ -134,18 +123,18 @@ export class Designer {
     return trial;
   }
 
-  async solve(program: Program, iterations: number, tolerance: number): Promise<Leg> {
+  async solve(program: Program, iterations: number, tolerance: number): Promise<OuterIteration> {
     const { method, subsolver, preset, violationMeasure, initialPenalty } = this.options;
     const problem = new ScaledProblem(
       program,
       this.space,
-      program.bestLast !== undefined && tolerance > PEAK_TOLERANCE,
+      program.bestLast !== undefined && tolerance > DESCENT.peakTolerance,
     );
     const path = [program.anchor];
     const first = new Point(problem, problem.start);
     if (!first.isDefined || !first.isDifferentiable) return { path, trial: program.anchor };
     const options: SolveOptions = {
-      // A leg that stalls is followed by a better program, so the fallbacks of `auto` would be wasted.
+      // An outer iteration that stalls is followed by a better program, so the fallbacks of `auto` would be wasted.
       method: method === undefined || method === 'auto' ? 'two-phase' : method,
       ...{ subsolver, preset, violationMeasure, initialPenalty, tolerance },
       maxIterations: Math.max(0, Math.min(iterations, this.iterationsLeft)),
@@ -187,7 +176,7 @@ export class Designer {
 
   private count({ iterations, evaluations }: Result, problem: ScaledProblem): void {
     this.work = addWork(this.work, { iterations: 0, evaluations });
-    const rate = WORK[problem.firstMultipliers.length > 0 ? 'bounded' : 'smooth'];
+    const rate = COSTS[problem.firstMultipliers.length > 0 ? 'bounded' : 'smooth'];
     const cubes = this.specification.plants.reduce((sum, { A }) => sum + (A.rows + 4) ** 3, 0);
     const size = 1 + (this.space.count / 20) ** 2;
     this.cost +=

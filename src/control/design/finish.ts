@@ -1,69 +1,68 @@
 import { descend } from './descend.js';
 import type { Designer } from './designer.js';
+import { BARRIER, REFINEMENT } from './parameters.js';
 import { goalOf } from './programs.js';
 import { leastGrowth, type Ending } from './stabilize.js';
 import type { Norm, Trial } from './trial.js';
 
-/** What the norm would gain a little more from, at the price of a controller that nobody could use. */
-export type Restraint = 'pole' | 'gain';
+/** What would go to its limit for a slightly lower norm, and leave a controller that nobody could use. */
+export type Divergence = 'pole' | 'gain';
 
 export interface Design extends Ending {
   readonly weight?: number;
-  readonly restraints?: readonly Restraint[];
+  readonly divergences?: readonly Divergence[];
 }
 
-// The barrier's weight in a design whose poles or gain would run off without it.
-const USABLE_WEIGHT = 1e-4;
-// A barrier that holds nothing gets this share of the tolerance, so that it need not be minimized along the
-// directions in which the norm is constant, such as a change of the controller's coordinates.
-const IDLE_SHARE = 0.01;
-const MOST_LEGS = 8;
-// While that many legs lower the norm by this share, they are repeated up to this total of work.
-const BRISK = 1e-3;
-const MOST_WORK = 1.2e7;
-// A pole that comes this many times closer to the axis, or a gain that grows so, is running off to its limit.
-const RUNAWAY = 2;
-
-/** Takes the winner of the search to a point that the solver verifies. */
-export async function finish(designer: Designer, winner: Trial): Promise<Design> {
+/** Takes the best start to a point that the solver verifies. */
+export async function finish(designer: Designer, incumbent: Trial): Promise<Design> {
   const { specification, tolerance } = designer;
-  if (!winner.decays) {
-    const ending = await leastGrowth(designer, winner);
+  if (!incumbent.decays) {
+    const ending = await leastGrowth(designer, incumbent);
     return ending.trial.decays ? finish(designer, ending.trial) : ending;
   }
-  const norm = winner.isFeasible ? specification.objective : 'hinf';
-  if (norm === 'stabilize' || designer.isPerfect(winner)) return { trial: winner };
-  const rough = Math.max(USABLE_WEIGHT, tolerance);
-  const usable = await polish(designer, winner, { norm, weight: rough, tolerance: rough });
-  if (norm !== specification.objective && usable.trial.isFeasible) return finish(designer, usable.trial);
-  const restraints = restraintsBetween(designer, winner, usable.trial);
-  if (tolerance < rough) return release(designer, usable.trial, norm, restraints);
+  const norm = incumbent.isFeasible ? specification.objective : 'hinf';
+  if (norm === 'stabilize' || designer.isPerfect(incumbent)) return { trial: incumbent };
+  const weight = Math.max(BARRIER.final, tolerance);
+  const regularized = await polish(designer, incumbent, { norm, weight, tolerance: weight });
+  if (norm !== specification.objective && regularized.trial.isFeasible)
+    return finish(designer, regularized.trial);
+  const divergences = divergencesBetween(designer, incumbent, regularized.trial);
+  if (tolerance < weight) return withoutBarrier(designer, regularized.trial, norm, divergences);
   // Poles also slow down when a needlessly high gain falls, far from the boundary.
-  const isFast = designer.units.every(({ fastest }) => usable.trial.growth < -RUNAWAY * fastest);
-  return { ...usable, restraints: restraints.filter((restraint) => restraint !== 'pole' || !isFast) };
+  const isFast = designer.units.every(
+    ({ fastest }) => regularized.trial.growth < -REFINEMENT.divergence * fastest,
+  );
+  return {
+    ...regularized,
+    divergences: divergences.filter((divergence) => divergence !== 'pole' || !isFast),
+  };
 }
 
-/** Takes the barrier away, unless that lets a pole or the gain run off. `suspected` were running off before. */
-async function release(
+/** Takes the barrier away, unless that lets a pole or the gain diverge. `suspected` were diverging before. */
+async function withoutBarrier(
   designer: Designer,
-  usable: Trial,
+  regularized: Trial,
   norm: Norm,
-  suspected: Restraint[],
+  suspected: Divergence[],
 ): Promise<Design> {
   const { specification, tolerance } = designer;
-  const runaways = (trial: Trial): Restraint[] => restraintsBetween(designer, usable, trial);
-  const holdsPoles = specification.decayRate > 0 && usable.growth > RUNAWAY * specification.allowedGrowth;
-  const weight = holdsPoles ? tolerance : IDLE_SHARE * tolerance;
+  const diverging = (trial: Trial): Divergence[] => divergencesBetween(designer, regularized, trial);
+  const holdsPoles =
+    specification.decayRate > 0 && regularized.growth > REFINEMENT.divergence * specification.allowedGrowth;
+  const weight = holdsPoles ? tolerance : BARRIER.inactiveShare * tolerance;
   const exact = await polish(
     designer,
-    usable,
+    regularized,
     { norm, weight, tolerance },
-    (trial) => runaways(trial).length > 0,
+    (trial) => diverging(trial).length > 0,
   );
-  const seen = runaways(exact.trial);
-  const restraints = seen.length > 0 || exact.proof ? seen : suspected;
-  if (restraints.length === 0) return exact;
-  return { ...(await polish(designer, usable, { norm, weight: USABLE_WEIGHT, tolerance })), restraints };
+  const seen = diverging(exact.trial);
+  const divergences = seen.length > 0 || exact.solution ? seen : suspected;
+  if (divergences.length === 0) return exact;
+  return {
+    ...(await polish(designer, regularized, { norm, weight: BARRIER.final, tolerance })),
+    divergences,
+  };
 }
 
 async function polish(
@@ -72,31 +71,47 @@ async function polish(
   { norm, weight, tolerance }: { norm: Norm; weight: number; tolerance: number },
   isEnough?: (trial: Trial) => boolean,
 ): Promise<Design> {
-  const stopping = { accuracy: tolerance / 1000, tolerance, mostLegs: MOST_LEGS, isEnough };
+  const stopping = {
+    accuracy: tolerance / 1000,
+    tolerance,
+    maxOuterIterations: REFINEMENT.outerIterations,
+    isEnough,
+  };
   const goal = goalOf(designer.specification, norm, weight, tolerance);
   let ending: Ending = { trial: start };
-  let isBrisk: boolean;
+  let isDecreasing: boolean;
   do {
     const before = ending.trial.squaredNorm(norm);
     ending = await descend(designer, ending.trial, goal, stopping);
-    isBrisk = ending.trial.squaredNorm(norm) < (1 - BRISK) ** 2 * before;
-  } while (isBrisk && !ending.proof && !isEnough?.(ending.trial) && designer.cost < MOST_WORK);
-  if (!ending.proof && norm === 'h2' && !isEnough?.(ending.trial))
+    isDecreasing = ending.trial.squaredNorm(norm) < (1 - REFINEMENT.minDecrease) ** 2 * before;
+  } while (
+    isDecreasing &&
+    !ending.solution &&
+    !isEnough?.(ending.trial) &&
+    designer.cost < REFINEMENT.maxCost
+  );
+  if (!ending.solution && norm === 'h2' && !isEnough?.(ending.trial))
     ending = await descend(
       designer,
       ending.trial,
       { ...goal, needsLevel: true },
-      { ...stopping, mostLegs: 2 },
+      { ...stopping, maxOuterIterations: 2 },
     );
   return ending.trial.isFeasible || !start.isFeasible ? { ...ending, weight } : { trial: start };
 }
 
-function restraintsBetween({ space, specification }: Designer, usable: Trial, exact: Trial): Restraint[] {
+function divergencesBetween(
+  { space, specification }: Designer,
+  regularized: Trial,
+  exact: Trial,
+): Divergence[] {
   const size = ({ gain }: Trial): number =>
     Math.max(...space.entriesOf(gain).map((entry, i) => Math.abs(entry) / space.sizes[i]));
-  const restraints: Restraint[] = [];
-  const isAtMargin = specification.decayRate === 0 && exact.growth > RUNAWAY * specification.allowedGrowth;
-  if (isAtMargin || exact.growth > usable.growth / RUNAWAY) restraints.push('pole');
-  if (specification.maxGain === undefined && size(exact) > RUNAWAY * size(usable)) restraints.push('gain');
-  return restraints;
+  const divergences: Divergence[] = [];
+  const isAtMargin =
+    specification.decayRate === 0 && exact.growth > REFINEMENT.divergence * specification.allowedGrowth;
+  if (isAtMargin || exact.growth > regularized.growth / REFINEMENT.divergence) divergences.push('pole');
+  if (specification.maxGain === undefined && size(exact) > REFINEMENT.divergence * size(regularized))
+    divergences.push('gain');
+  return divergences;
 }

@@ -2,19 +2,9 @@ import type { Random } from '../../base/random.js';
 import { copy, zeros, type DenseMatrix } from '../../linalg/dense.js';
 import { inSchurForm, type SchurSystem } from '../analysis/system.js';
 import { withTransfer } from '../analysis/transfer.js';
+import { EXTREMES, SAMPLING } from './parameters.js';
 import type { Specification } from './specification.js';
 import { unitsOf, wantedSpeed, type Units } from './units.js';
-
-// Without maxGain an entry may reach this many times its typical size, which leaves a closed loop with poles
-// that rounding can still tell apart.
-const DEFAULT_LIMIT = 1e6;
-// Poles this much slower than z asks for say nothing of the gain that is needed. An entry may then reach
-// WANTED_LIMIT times its typical size at the speed that z asks for.
-const NEARLY_STILL = 30;
-const WANTED_LIMIT = 1e2;
-// Some minima lie at high gain, in a part of the stabilizing gains that is cut off from the low ones.
-const LARGEST_DRAW = 1e3;
-const EQUILIBRATION_SWEEPS = 10;
 
 /** The gains that the pattern and the bound allow. */
 export class GainSpace {
@@ -23,7 +13,7 @@ export class GainSpace {
   readonly sizes: Float64Array;
   readonly limits: Float64Array;
   /** 1, or less by as much as the plant's poles are too slow to set the scale of a design. */
-  readonly pace: number;
+  readonly speedRatio: number;
   private readonly places: readonly number[];
   private readonly openLoop: SchurSystem;
 
@@ -40,10 +30,10 @@ export class GainSpace {
       Float64Array.from(entries, ({ row, column }) => inputs[row] / measurements[column]);
     this.sizes = sizesIn(units);
     const speed = objective === 'stabilize' && hinfBound === undefined ? 0 : wantedSpeed(plants[0]);
-    this.pace = Math.min(1, (NEARLY_STILL * units.fastest) / speed || 1);
-    const wanted = this.pace < 1 ? sizesIn(unitsOf(plants[0], speed)) : this.sizes;
+    this.speedRatio = Math.min(1, (EXTREMES.slowPoles * units.fastest) / speed || 1);
+    const wanted = this.speedRatio < 1 ? sizesIn(unitsOf(plants[0], speed)) : this.sizes;
     this.limits = this.sizes.map(
-      (size, i) => maxGain ?? Math.max(DEFAULT_LIMIT * size, WANTED_LIMIT * wanted[i] || 0),
+      (size, i) => maxGain ?? Math.max(EXTREMES.gain * size, EXTREMES.gainAtWantedSpeed * wanted[i] || 0),
     );
   }
 
@@ -64,7 +54,7 @@ export class GainSpace {
   draw(random: Random): DenseMatrix {
     const { slowest, fastest } = this.units;
     const speed = slowest * (fastest / slowest) ** random.uniform() * Math.exp(random.normal());
-    const size = LARGEST_DRAW ** (random.uniform() ** 2) * Math.exp(random.normal());
+    const size = SAMPLING.maxLoopGain ** (random.uniform() ** 2) * Math.exp(random.normal());
     return this.gainOf(this.crossoverSizes(speed).map((crossover) => size * crossover * random.normal()));
   }
 
@@ -83,7 +73,7 @@ export class GainSpace {
       Math.hypot(response.re(column, row), response.im(column, row)),
     );
     const sizes = this.sizes.slice();
-    for (let sweep = 0; sweep < 2 * EQUILIBRATION_SWEEPS; sweep++) {
+    for (let sweep = 0; sweep < 2 * SAMPLING.equilibrationSweeps; sweep++) {
       const lines = entries.map(({ row, column }) => (sweep % 2 === 0 ? row : column));
       const squares = new Float64Array(Math.max(response.rows, response.columns));
       lines.forEach((line, i) => (squares[line] += (gains[i] * sizes[i]) ** 2));

@@ -1,18 +1,10 @@
 import { descend } from './descend.js';
 import type { Designer } from './designer.js';
+import { BARRIER, DESCENT, MULTI_START, PRUNING } from './parameters.js';
 import { goalOf } from './programs.js';
-import { type Guidance, type Minimum, SAME_MINIMUM } from './search-rules.js';
+import { type Guidance, type Minimum } from './search-rules.js';
 import { center } from './stabilize.js';
 import type { Norm, Summary, Trial } from './trial.js';
-
-// The barrier's weights while starts compete. A norm ends within a few times the weight of its infimum.
-const ROUGH_WEIGHT = 1e-2;
-const FINE_WEIGHT = 1e-3;
-const MOST_LEGS = 12;
-// A start is dropped when this many more legs at its present pace would not catch up with the leader.
-const LEGS_TO_CATCH_UP = 6;
-// Lowering the barrier's weight to nothing gains at most about this many times the weight.
-const GAIN_PER_WEIGHT = 10;
 
 /** Improves one start for as long as it may yet beat the incumbent and is not heading for a known minimum. */
 export class LocalSearch {
@@ -45,20 +37,27 @@ export class LocalSearch {
     const target = incumbent?.decays ? incumbent.squaredNorms[norm] : undefined;
     const isOver = (trial: Trial, progress: number, weight: number): boolean =>
       (norm !== specification.objective && trial.isFeasible) ||
-      (target !== undefined && gap(trial, target) > LEGS_TO_CATCH_UP * progress + GAIN_PER_WEIGHT * weight);
+      (target !== undefined &&
+        gap(trial, target) > PRUNING.horizon * progress + PRUNING.gainPerWeight * weight);
     const lower = async (from: Trial, weight: number): Promise<Trial> => {
       const isEnough = (trial: Trial, progress: number): boolean => isOver(trial, progress, weight);
-      const stopping = { accuracy: 2 * weight, tolerance: weight / 3, mostLegs: MOST_LEGS, isEnough };
+      const stopping = {
+        accuracy: 2 * weight,
+        tolerance: weight / 3,
+        maxOuterIterations: DESCENT.maxOuterIterations,
+        isEnough,
+      };
       return (await descend(designer, from, goalOf(specification, norm, weight, weight), stopping)).trial;
     };
 
-    const coarse = await lower(start, ROUGH_WEIGHT);
-    if (isOver(coarse, ROUGH_WEIGHT, ROUGH_WEIGHT)) return coarse;
+    const coarse = await lower(start, BARRIER.coarse);
+    if (isOver(coarse, BARRIER.coarse, BARRIER.coarse)) return coarse;
     const known = this.guidance.minima.find(
-      (minimum) => minimum.norm === norm && Math.abs(gap(coarse, minimum.coarseSquaredNorm)) < SAME_MINIMUM,
+      (minimum) =>
+        minimum.norm === norm && Math.abs(gap(coarse, minimum.coarseSquaredNorm)) < MULTI_START.sameMinimum,
     );
     if (known) return coarse.withGain(known.gain);
-    const fine = await lower(coarse, FINE_WEIGHT);
+    const fine = await lower(coarse, BARRIER.fine);
     this.newMinima.push({ norm, coarseSquaredNorm: coarse.squaredNorm(norm), gain: fine.gain });
     return fine;
   }

@@ -29,15 +29,15 @@ export function describe(specification: Specification, facts: Facts, design: Des
 function describeOptimal(
   { objective, entries }: Specification,
   { scope, restarts }: Facts,
-  { restraints }: Design,
+  { divergences }: Design,
 ): string {
   if (entries.length === 0) return 'The gain has no free entry, and it meets the specifications.';
   if (objective === 'stabilize') return 'Found a stabilizing controller that meets the specifications.';
   const norm = NORM_NAMES[objective];
   if (scope === 'global') return `Found a controller under which the ${norm} is zero but for rounding.`;
-  const rivals = restraints?.length ? ' among controllers that need no more control effort' : '';
+  const among = divergences?.length ? ' among controllers that need no more control effort' : '';
   const starts = restarts > 0 ? `, the best from ${restarts + 1} starts` : '';
-  return `Found a local minimum of the ${norm}${rivals}${starts}; more restarts may find a better one.`;
+  return `Found a local minimum of the ${norm}${among}${starts}; more restarts may find a better one.`;
 }
 
 function describeInfeasible(
@@ -62,17 +62,17 @@ function describeInfeasible(
 
 export function warningsOf(
   { maxGain }: Specification,
-  { restraints = [], trial }: Design,
+  { divergences = [], trial }: Design,
   isAtLimit: boolean,
 ): string[] {
   const warnings: string[] = [];
-  if (restraints.includes('pole')) {
+  if (divergences.includes('pole')) {
     warnings.push(
       'the norm keeps falling slightly as a pole nears the stability boundary, so the design stops at a decay ' +
         `rate of ${round(-trial.abscissa)}; set decayRate for a wider margin`,
     );
   }
-  if (restraints.includes('gain') || (isAtLimit && maxGain === undefined)) {
+  if (divergences.includes('gain') || (isAtLimit && maxGain === undefined)) {
     const size = Math.max(...trial.gain.data.map(Math.abs));
     warnings.push(
       `the result keeps improving as the gain grows, so the design stops at entries of up to ${round(size)}; ` +

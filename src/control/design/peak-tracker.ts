@@ -5,6 +5,7 @@ import { findPeaks, frequencyRange, RESONANT_DAMPING, type Profile } from '../an
 import { asContinuous, transposed, type SchurSystem } from '../analysis/system.js';
 import { withTransfer, type Sample, type Transfer } from '../analysis/transfer.js';
 import type { Channel } from './loop.js';
+import { PEAKS } from './parameters.js';
 import { PeakTerm, type Ports, type Spectrum } from './peak-term.js';
 import type { Entry } from './specification.js';
 
@@ -13,21 +14,6 @@ interface Slot {
   readonly frequency: number;
   readonly basis: ComplexMatrix;
 }
-
-// Shares of the highest power from which a peak, a plain frequency and a further singular value are constrained.
-const PEAK_SHARE = 0.2;
-const SAMPLE_SHARE = 0.5;
-const RANK_SHARE = 0.6;
-const MOST_RANK = 4;
-// How many singular values are searched for peaks.
-const DEPTH = 3;
-const MOST_SAMPLES = 8;
-// Between samples this close to the top, further frequencies lie this factor apart.
-const PLATEAU_SHARE = 0.97;
-const PLATEAU_RATIO = 1.35;
-const MOST_ON_PLATEAUS = 10;
-// Room for peaks that are yet to rise.
-const LEAST_SAMPLES = 2;
 
 /** A stable loop's response from w to z, with its peaks. */
 export class Response {
@@ -41,13 +27,13 @@ export class Response {
     this.ports = ports;
     this.performance = performance;
     const hints = neighbour?.highPeaks.map(({ frequency }) => frequency);
-    this.profile = withTransfer(performance, (transfer) => findPeaks(transfer, DEPTH, hints));
+    this.profile = withTransfer(performance, (transfer) => findPeaks(transfer, PEAKS.depth, hints));
   }
 
   /** Those that may soon be the highest, the highest first. */
   get highPeaks(): Sample[] {
     const { peaks, lowerPeaks } = this.profile;
-    return [...peaks.filter(({ power }) => power >= PEAK_SHARE * this.power), ...lowerPeaks].sort(
+    return [...peaks.filter(({ power }) => power >= PEAKS.peakShare * this.power), ...lowerPeaks].sort(
       (a, b) => b.power - a.power,
     );
   }
@@ -73,7 +59,10 @@ export class PeakTracker {
     this.slots = withTransfer(anchor.performance, (transfer) =>
       chooseFrequencies(anchor, level).map((frequency) => {
         const { values, vectors } = spectrumAt(transfer, frequency);
-        const rank = Math.min(MOST_RANK, values.filter((value) => value > RANK_SHARE * level).length);
+        const rank = Math.min(
+          PEAKS.maxRank,
+          values.filter((value) => value > PEAKS.rankShare * level).length,
+        );
         return { frequency, basis: vectors.block(0, 0, vectors.rows, Math.max(1, rank)) };
       }),
     );
@@ -126,12 +115,12 @@ function chooseFrequencies({ profile, performance, highPeaks }: Response, level:
   const samples = [...profile.samples]
     .sort((a, b) => b.power - a.power)
     .filter(({ frequency }) => !peaks.includes(frequency) && isClear(frequency))
-    .filter((sample, rank) => rank < LEAST_SAMPLES || sample.power >= SAMPLE_SHARE * level)
+    .filter((sample, rank) => rank < PEAKS.minSamples || sample.power >= PEAKS.sampleShare * level)
     .map(({ frequency }) => frequency);
   return [
     ...peaks,
-    ...thinned(samples, MOST_SAMPLES),
-    ...thinned(onPlateaus(profile, level).filter(isClear), MOST_ON_PLATEAUS),
+    ...thinned(samples, PEAKS.maxSamples),
+    ...thinned(onPlateaus(profile, level).filter(isClear), PEAKS.maxOnPlateaus),
   ];
 }
 
@@ -139,9 +128,9 @@ function chooseFrequencies({ profile, performance, highPeaks }: Response, level:
 function onPlateaus({ samples }: Profile, level: number): number[] {
   return samples.slice(1, -1).flatMap((next, k) => {
     const { frequency, power } = samples[k];
-    if (Math.min(power, next.power) < PLATEAU_SHARE * level) return [];
+    if (Math.min(power, next.power) < PEAKS.plateauShare * level) return [];
     if (frequency === 0) return [next.frequency / 2];
-    const parts = Math.round(Math.log(next.frequency / frequency) / Math.log(PLATEAU_RATIO));
+    const parts = Math.round(Math.log(next.frequency / frequency) / Math.log(PEAKS.plateauRatio));
     return Array.from(
       { length: parts - 1 },
       (_, part) => frequency * (next.frequency / frequency) ** ((part + 1) / parts),

@@ -19,7 +19,7 @@ export interface Evaluation {
   readonly bounds: readonly Bound[];
 }
 
-/** A nonlinear semidefinite program in the free entries of the gain, scaled for gains near its anchor. */
+/** A nonlinear semidefinite program in the free entries of the gain, scaled for gains near one, its anchor. */
 export interface Program {
   readonly anchor: Trial;
   /** The variable after the gain's entries, if there is one. */
@@ -45,23 +45,26 @@ export function goalOf({ hinfBound }: Specification, norm: Norm, weight: number,
 }
 
 /**
- * Minimize shift/reach + barrier(gain, shift), down to the allowed growth. At a minimum the shift is a smooth
- * stand-in for the growth, about `reach` above it, as in Vanbiervliet and others, "The smoothed spectral
+ * Minimize shift/smoothing + barrier(gain, shift), down to the allowed growth. At a minimum the shift is a smooth
+ * stand-in for the growth, about `smoothing` above it, as in Vanbiervliet and others, "The smoothed spectral
  * abscissa for robust stability optimization".
  */
 export function shiftProgram(
   { entries, allowedGrowth }: Specification,
   anchor: Trial,
-  reach: number,
+  smoothing: number,
 ): Program {
-  const start = Math.max(anchor.growth + reach, allowedGrowth);
+  const start = Math.max(anchor.growth + smoothing, allowedGrowth);
   return {
     anchor,
-    last: { value: start, lower: allowedGrowth, upper: Infinity, reach },
+    last: { value: start, lower: allowedGrowth, upper: Infinity, maxStep: smoothing },
     evaluate: (trial, shift) => {
       if (!(trial.growth < shift)) return undefined;
       const barrier = trial.barrierAt(shift, true);
-      const objective = weightedSum([lastVariable(shift - start, entries.length), barrier], [1 / reach, 1]);
+      const objective = weightedSum(
+        [lastVariable(shift - start, entries.length), barrier],
+        [1 / smoothing, 1],
+      );
       return { objective, barrier, bounds: [] };
     },
   };
@@ -93,7 +96,7 @@ export function normProgram({ entries, plants }: Specification, anchor: Trial, g
   const known = new WeakMap<Trial, Bound[]>();
   return {
     anchor,
-    last: isSmooth ? undefined : { value: 1, lower: -Infinity, upper: Infinity, reach: 2 * entries.length },
+    last: isSmooth ? undefined : { value: 1, lower: -Infinity, upper: Infinity, maxStep: 2 * entries.length },
     bestLast: isSmooth ? undefined : (trial) => trial.squaredNorm(norm) / unit,
     evaluate: (trial, level) => {
       if (!trial.decays) return undefined;

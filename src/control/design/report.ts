@@ -16,7 +16,7 @@ const AT_LIMIT = 1e-4;
 
 export function report(designer: Designer, design: Design): ControlResult {
   const { specification, space, latest } = designer;
-  const { trial, proof } = design;
+  const { trial, solution } = design;
   const status = statusOf(designer, design);
   const hasVerdict = status === 'optimal' || status === 'infeasible';
   const isGlobal = space.count === 0 || designer.isPerfect(trial);
@@ -24,7 +24,7 @@ export function report(designer: Designer, design: Design): ControlResult {
     .entriesOf(trial.gain)
     .some((entry, i) => Math.abs(entry) >= (1 - AT_LIMIT) * space.limits[i]);
   const value = valueOf(specification, trial);
-  const residuals = isGlobal ? undefined : (proof ?? latest)?.residuals;
+  const residuals = isGlobal ? undefined : (solution ?? latest)?.residuals;
   const facts = {
     status,
     scope: hasVerdict ? (isGlobal ? ('global' as const) : ('local' as const)) : null,
@@ -33,7 +33,7 @@ export function report(designer: Designer, design: Design): ControlResult {
   };
   return {
     ...facts,
-    stationarity: hasVerdict ? (proof?.stationarity ?? 'kkt') : null,
+    stationarity: hasVerdict ? (solution?.stationarity ?? 'kkt') : null,
     message: describe(specification, facts, design),
     gain: toRows(trial.gain),
     controller: controllerOf(specification, trial),
@@ -56,13 +56,13 @@ export function report(designer: Designer, design: Design): ControlResult {
     ...designer.work,
     seconds: designer.budget.seconds,
     method: latest?.method ?? 'two-phase',
-    subsolver: (proof ?? latest)?.subsolver ?? null,
+    subsolver: (solution ?? latest)?.subsolver ?? null,
   };
 }
 
-function statusOf(designer: Designer, { trial, proof }: Design): Status {
+function statusOf(designer: Designer, { trial, solution }: Design): Status {
   if (designer.isPerfect(trial)) return 'optimal';
-  if (proof || designer.space.count === 0) return trial.isFeasible ? 'optimal' : 'infeasible';
+  if (solution || designer.space.count === 0) return trial.isFeasible ? 'optimal' : 'infeasible';
   return designer.halt ?? 'stalled';
 }
 
@@ -104,20 +104,20 @@ function conflictsOf(specification: Specification, trial: Trial, isAtLimit: bool
 /** Each multiplier is the fall of the value for a unit by which its constraint is loosened. */
 function constraintsOf(
   specification: Specification,
-  { trial, proof, weight = 0 }: Design,
+  { trial, solution, weight = 0 }: Design,
 ): ConstraintResult[] {
   const { allowedGrowth, decayRate, hinfBound, plants } = specification;
-  const isOptimized = proof !== undefined && trial.isFeasible;
+  const isOptimized = solution !== undefined && trial.isFeasible;
   const growthPerDecay = plants[0].sampleTime > 0 ? plants[0].sampleTime * (1 + 2 * allowedGrowth) : 1;
-  const pull = (): number =>
+  const sensitivity = (): number =>
     -weight * growthPerDecay * trial.barrierAt(allowedGrowth, true).gradient().at(-1)!;
   const decay = {
     name: decayName(specification),
     violation: Math.max(0, trial.abscissa + decayRate),
-    multiplier: isOptimized ? trial.objective * pull() : Number(!trial.decays),
+    multiplier: isOptimized ? trial.objective * sensitivity() : Number(!trial.decays),
   };
   if (hinfBound === undefined) return [decay];
-  const share = (proof?.constraints ?? [])
+  const share = (solution?.constraints ?? [])
     .filter(({ name }) => name === 'hinfBound')
     .reduce(
       (sum, { multiplier }) => sum + (Array.isArray(multiplier) ? trace(fromRows(multiplier)) : multiplier),

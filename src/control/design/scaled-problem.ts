@@ -22,6 +22,7 @@ import type {
 } from '../../problem/problem.js';
 import { Coordinates, type Variable } from './coordinates.js';
 import type { GainSpace } from './gain-space.js';
+import { SCALING } from './parameters.js';
 import type { Bound, Evaluation, Program } from './programs.js';
 import type { Trial } from './trial.js';
 
@@ -34,14 +35,8 @@ interface Visit {
 
 // The solver goes back and forth between an iterate, its trial steps and the verifier's probes.
 const VISITS_KEPT = 12;
-// A bound within this of its level at the anchor is expected to be active.
-const NEARLY_ACTIVE = 0.02;
 // A bound with less weight in the Lagrangian adds nothing to its Hessian that is worth computing.
 const NEGLIGIBLE_MULTIPLIER = 1e-7;
-// Where nothing bends, a unit step changes an entry of the gain by this many times its size.
-const LONGEST_STEP = 3;
-// The barrier's share in the metric keeps a unit step from crossing the stability boundary by far.
-const BARRIER_SHARE = 0.1;
 const NONE = new Float64Array(0);
 
 /** A program as the solver sees it: the anchor is at 0 with an objective of 1, and a unit step changes the functions by about 1. */
@@ -73,8 +68,8 @@ export class ScaledProblem implements NonlinearProblem {
     this.inequalities = constraints.filter(({ order }) => order === 1);
     this.blocks = constraints.filter(({ order }) => order > 1);
     const variables: Variable[] = Array.from(space.entriesOf(anchor.gain), (value, i) => {
-      const reach = LONGEST_STEP * Math.max(Math.abs(value), space.sizes[i]);
-      return { value, lower: -space.limits[i], upper: space.limits[i], reach };
+      const maxStep = SCALING.maxStep * Math.max(Math.abs(value), space.sizes[i]);
+      return { value, lower: -space.limits[i], upper: space.limits[i], maxStep };
     });
     if (last) variables.push(last);
     this.start = new Float64Array(variables.length);
@@ -186,7 +181,7 @@ export class ScaledProblem implements NonlinearProblem {
     });
     const curvatures = [
       lagrangianHessian({ objective, bounds, barrier }, 1, multipliers),
-      scaledMatrix(BARRIER_SHARE, barrier.hessian()),
+      scaledMatrix(SCALING.barrierShare, barrier.hessian()),
     ];
     return [slopes, ...curvatures.map((curvature) => blockOf(curvature, 0, 0, count, count))];
   }
@@ -227,7 +222,7 @@ function lagrangianHessian(
 function guessMultipliers(bounds: readonly Bound[]): DenseMatrix[] {
   // At the anchor each term is diagonal.
   const marks = bounds.map(({ term: { value }, unit }) => {
-    return { ...value, data: value.data.map((entry) => Number(entry / unit > 1 - NEARLY_ACTIVE)) };
+    return { ...value, data: value.data.map((entry) => Number(entry / unit > 1 - SCALING.nearlyActive)) };
   });
   const count = marks.reduce((sum, mark) => sum + trace(mark), 0);
   return marks.map((mark) => scaledMatrix(0.5 / (count || 1), mark));

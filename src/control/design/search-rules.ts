@@ -1,6 +1,7 @@
 import type { Result } from '../../result.js';
 import type { SearchRules, Work } from '../../solve/multi-start.js';
 import type { Calibration } from './designer.js';
+import { BARRIER, MULTI_START } from './parameters.js';
 import { isBetter, type Norm, type Summary } from './trial.js';
 
 /** Where a start stood under the coarse barrier weight, and the gain that this led to under the fine one. */
@@ -38,20 +39,6 @@ export interface State {
   readonly latest?: Result;
 }
 
-// While all starts agree, the search ends after this many of them if it has done the cheap work, and in any case
-// after three times as many.
-const LEAST_STARTS = 4;
-const CHEAP_WORK = 6e5;
-// Once there are several minima, the best must be found this often, among at least this many starts.
-const CONFIRMATIONS = 3;
-const LEAST_RIVAL_STARTS = 10;
-const MOST_STARTS = 40;
-const MOST_WORK = 6e6;
-// Starts whose norms differ by less have found the same minimum.
-export const SAME_MINIMUM = 3e-3;
-// Among nearly equal norms, this much of the barrier makes the milder controller win.
-const TIE_WEIGHT = 1e-4;
-
 export const CONTROL_RULES: SearchRules<State, Outcome> = {
   include({ guidance, values, cost, bestIterate, latest }, outcome) {
     const { end, calibration } = outcome;
@@ -75,16 +62,20 @@ export const CONTROL_RULES: SearchRules<State, Outcome> = {
     // Later starts are pruned by the first, so none can run beside it.
     if (!last || last.isFinal) return starts;
     if (restarts !== undefined) return restarts + 1;
-    if (cost > MOST_WORK) return starts;
-    const limit = (1 + SAME_MINIMUM) * guidance.incumbent!.objective;
+    if (cost > MULTI_START.maxCost) return starts;
+    const limit = (1 + MULTI_START.sameMinimum) * guidance.incumbent!.objective;
     const hits = values.filter((value) => value < Infinity && value <= limit).length;
-    if (hits === starts) return (cost < CHEAP_WORK ? 3 : 1) * LEAST_STARTS;
-    return Math.min(MOST_STARTS, Math.max(LEAST_RIVAL_STARTS, starts + CONFIRMATIONS - hits));
+    if (hits === starts) return cost < MULTI_START.lowCost ? MULTI_START.startsAtLowCost : MULTI_START.starts;
+    return Math.min(
+      MULTI_START.maxStarts,
+      Math.max(MULTI_START.startsIfSeveral, starts + MULTI_START.hits - hits),
+    );
   },
 };
 
 function beats(challenger: Summary, incumbent: Summary): boolean {
   if (!challenger.isFeasible || !incumbent.isFeasible) return isBetter(challenger, incumbent);
-  const score = ({ objective, effort }: Summary): number => Math.log(objective) + TIE_WEIGHT * effort;
-  return score(challenger) < score(incumbent) - TIE_WEIGHT ** 2;
+  const score = ({ objective, effort }: Summary): number => Math.log(objective) + BARRIER.final * effort;
+  // A known minimum that is found again differs by rounding, and must not displace the incumbent.
+  return score(challenger) < score(incumbent) - BARRIER.final ** 2;
 }

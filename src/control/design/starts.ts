@@ -1,10 +1,9 @@
 import { Random } from '../../base/random.js';
 import type { Designer } from './designer.js';
+import { SAMPLING } from './parameters.js';
 import { center, stabilize } from './stabilize.js';
 import type { Summary, Trial } from './trial.js';
 import { reweighted } from './units.js';
-
-const MOST_SHORTENING = 1e-2;
 
 export async function firstStart(designer: Designer): Promise<Trial> {
   const { specification, space } = designer;
@@ -22,7 +21,7 @@ export async function randomStart(designer: Designer, incumbent: Summary): Promi
   const isNear = incumbent.decays && attempt % 3 === 0;
   const drawn = designer.begin(isNear ? space.drawNear(incumbent.gain, random) : space.draw(random));
   const start = drawn.withUnits(designer.units.map((units) => reweighted(units, random)));
-  const stable = await stabilize(designer, start, MOST_SHORTENING ** random.uniform());
+  const stable = await stabilize(designer, start, SAMPLING.minSmoothingShare ** random.uniform());
   if (designer.specification.objective === 'stabilize')
     return center(designer, stable.withUnits(designer.units));
   return (attempt % 3 === 1 ? await center(designer, stable) : stable).withUnits(designer.units);

@@ -4,6 +4,7 @@ import { fromBlocks, innerProducts, outerProducts, scaleEntries } from '../../li
 import { addToDiagonal, copy, rowOf, scaledMatrix, transpose, type DenseMatrix } from '../../linalg/dense.js';
 import { eigenvalues } from '../../linalg/schur.js';
 import { norm2, normInf } from '../../linalg/vector.js';
+import { SAMPLING } from './parameters.js';
 
 /** Typical sizes in a plant, so that a design does not depend on the units of time and of the signals. */
 export interface Units {
@@ -19,9 +20,6 @@ export interface Units {
 
 // A pole this much slower than the fastest is taken for an integrator.
 const INTEGRATOR_SPEED = 1e-6;
-// The span of the random prices of the inputs, and the share of it above the usual price.
-const CHEAPEST_INPUTS = 1e3;
-const DEARER_SHARE = 0.2;
 // Only the orders of magnitude matter.
 const BALANCING_SWEEPS = 20;
 
@@ -35,26 +33,26 @@ export function unitsOf(plant: PlantMatrices, leastRate: number): Units {
   return { slowest, rate, fastest, states, ...signalSizes(plant, rate, states) };
 }
 
-/** With random weights on the states, and inputs that are cheaper or dearer. Other weights lead to other gains. */
+/** With random weights on the states and inputs. Other weights lead to other gains. */
 export function reweighted(units: Units, random: Random): Units {
-  const cheapness = CHEAPEST_INPUTS ** (random.uniform() - DEARER_SHARE);
+  const factor = SAMPLING.inputWeightSpan ** (random.uniform() - SAMPLING.heavierShare);
   return {
     ...units,
     states: units.states.map((size) => size * Math.exp(random.normal())),
-    inputs: units.inputs.map((size) => cheapness * size * Math.exp(random.normal())),
+    inputs: units.inputs.map((size) => factor * size * Math.exp(random.normal())),
   };
 }
 
 /**
- * How fast z asks the loop to be: the fastest pole of a linear-quadratic design on the inputs that z puts a price
- * on. In discrete time it is an estimate, and at most 1.
+ * How fast z asks the loop to be: the fastest pole of a linear-quadratic design on the inputs that z
+ * weighs. In discrete time it is an estimate, and at most 1.
  */
 export function wantedSpeed({ A, B, C1, D12, sampleTime }: PlantMatrices): number {
-  const prices = transpose(D12);
-  const priced = scaleEntries(B, (_, j) => 1 / (norm2(rowOf(prices, j)) || Infinity));
+  const weights = transpose(D12);
+  const weighted = scaleEntries(B, (_, j) => 1 / (norm2(rowOf(weights, j)) || Infinity));
   const drift = addToDiagonal(copy(A), sampleTime > 0 ? -1 : 0);
   const hamiltonian = fromBlocks([
-    [drift, outerProducts(priced, priced)],
+    [drift, outerProducts(weighted, weighted)],
     [innerProducts(C1, C1), scaledMatrix(-1, transpose(drift))],
   ]);
   const speeds = (eigenvalues(hamiltonian) ?? []).map(({ re, im }) => Math.hypot(re, im));
