@@ -22,7 +22,39 @@ const HINTS: readonly (readonly [RegExp, string])[] = [
  * and a byte-order mark, typeset minus signs and non-breaking spaces are accepted.
  */
 export function parseJson(text: string): unknown {
-  return new JsonParser(normalizeText(text)).document();
+  const normalized = normalizeText(text);
+  return parseNatively(normalized) ?? new JsonParser(normalized).document();
+}
+
+/** Several times faster than the parser below. Undefined where the text has, or may have, something to explain. */
+function parseNatively(text: string): unknown {
+  try {
+    const value: unknown = JSON.parse(text);
+    return keysInValue(value, 0) === keysInText(text) ? value : undefined;
+  } catch {
+    return undefined;
+  }
+}
+
+/** NaN if the value is nested too deeply. */
+function keysInValue(value: unknown, depth: number): number {
+  if (typeof value !== 'object' || value === null) return 0;
+  if (depth >= LIMITS.nesting) return NaN;
+  let count = 0;
+  if (Array.isArray(value)) for (let k = 0; k < value.length; k++) count += keysInValue(value[k], depth + 1);
+  else for (const key in value) count += 1 + keysInValue((value as Record<string, unknown>)[key], depth + 1);
+  return count;
+}
+
+/** The colons that follow a quote: one for each key, repeated or not, and rarely one inside a string. */
+function keysInText(text: string): number {
+  let count = 0;
+  for (let colon = text.indexOf(':'); colon >= 0; colon = text.indexOf(':', colon + 1)) {
+    let before = colon - 1;
+    while (text.charCodeAt(before) <= 0x20) before--;
+    if (text.charCodeAt(before) === 0x22) count++;
+  }
+  return count;
 }
 
 class JsonParser {

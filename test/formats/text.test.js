@@ -59,6 +59,8 @@ describe('parseJson', () => {
   test.each([
     [' \n', /empty/],
     ['{"a": 1,\n "a": 2}', /line 2, column 2: the key "a" is repeated/],
+    ['[{"b": {"a" : ":", "\\u0061"\n: 2}}]', /the key "a" is repeated/],
+    ['['.repeat(501) + ']'.repeat(501), /nested deeper/],
     ['{"a": 1,5}', /column 9: .*decimal point/],
     ['[1,\n2,]', /line 2.*no comma before/],
     ['[NaN]', /no NaN/],
