@@ -50,6 +50,8 @@ export interface Relation {
   readonly hard: boolean;
   /** Not stated by the user, and left out if it holds identically. */
   readonly implied?: boolean;
+  /** Each row of these inequalities is known to be convex, on a convex domain. */
+  readonly convex?: boolean;
   readonly position?: Position;
 }
 

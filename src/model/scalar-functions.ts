@@ -49,6 +49,15 @@ const BINARY = {
   atan2: { value: Math.atan2, partials: atan2Partials },
   min: { value: Math.min, partials: (a, v) => (a === v ? [1, 0, 0, 0, 0] : [0, 0, 1, 0, 0]) },
   max: { value: Math.max, partials: (a, v) => (a === v ? [1, 0, 0, 0, 0] : [0, 0, 1, 0, 0]) },
+  // log(exp a + exp b), which does not overflow.
+  logAddExp: {
+    value: (a, b) => Math.max(a, b) + Math.log1p(Math.exp(-Math.abs(a - b))),
+    partials: logAddExpPartials,
+  },
+  relativeEntropy: {
+    value: (a, b) => (a > 0 && b > 0 ? a * Math.log(a / b) : NaN),
+    partials: (a, _, b) => [Math.log(a / b) + 1, 1 / a, -a / b, -1 / b, a / b / b],
+  },
 } satisfies Record<string, ScalarFunction>;
 
 export type UnaryName = keyof typeof UNARY;
@@ -76,6 +85,11 @@ function atan2Partials(a: number, _: number, b: number): Partials {
   const square = a * a + b * b;
   const curvature = (2 * a * b) / square ** 2;
   return [b / square, -curvature, -a / square, (a * a - b * b) / square ** 2, curvature];
+}
+
+function logAddExpPartials(a: number, _: number, b: number): Partials {
+  const [p, q] = [1 / (1 + Math.exp(b - a)), 1 / (1 + Math.exp(a - b))];
+  return [p, p * q, q, -p * q, p * q];
 }
 
 function erfPartials(a: number, factor: number): Partials {

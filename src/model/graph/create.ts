@@ -1,5 +1,6 @@
 import { InputError } from '../../base/errors.js';
-import { allFinite } from '../../linalg/vector.js';
+import { symmetricEigenvalues } from '../../linalg/eigen.js';
+import { allFinite, sum } from '../../linalg/vector.js';
 import { lu } from '../../linalg/lu.js';
 import { multiply } from '../../linalg/product.js';
 import { logDeterminant } from '../log-determinant.js';
@@ -53,6 +54,8 @@ function fold(operation: Compound, size: number, args: readonly Constant[]): Flo
     }
     case 'logdet':
       return Float64Array.of(logDeterminant(a));
+    case 'eigenvalues':
+      return Float64Array.of(sum(symmetricEigenvalues(a).subarray(-operation.count)));
     default: {
       const source = endToEnd(
         args.map((arg) => arg.data),

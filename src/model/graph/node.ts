@@ -20,6 +20,8 @@ export type Operation =
   | { readonly kind: 'select'; readonly entries: Int32Array }
   | { readonly kind: 'sum'; readonly weights: readonly number[] }
   | { readonly kind: 'function'; readonly name: FunctionName }
+  /** The sum of the `count` largest. If they are several, the matrix is [0, A; Aᵀ, 0] and A has `count` rows. */
+  | { readonly kind: 'eigenvalues'; readonly count: number }
   | { readonly kind: 'times' | 'product' | 'solve' | 'logdet' };
 
 /** A matrix-valued expression. Nodes never change, and one that is used twice is shared. */

@@ -4,6 +4,7 @@ import { IntList } from './int-list.js';
 import {
   CONSTANT,
   DOT,
+  EIGENVALUES,
   FIRST_FUNCTION,
   FUNCTION_NAMES,
   GENERAL,
@@ -116,6 +117,10 @@ export class TapeBuilder {
     return this.matrixStep(LOGDET, order, [matrix]);
   }
 
+  eigenvalues(order: number, matrix: Int32Array, count: number): number {
+    return this.matrixStep(EIGENVALUES, order, [matrix], count);
+  }
+
   build(): Tape {
     return {
       variableCount: this.variableCount,
@@ -137,9 +142,11 @@ export class TapeBuilder {
     this.right.push(b);
   }
 
-  private matrixStep(step: number, order: number, operands: readonly Int32Array[]): number {
-    const orderSlot = this.constant(order);
-    for (const slots of operands) for (const slot of slots) this.addPair(slot, orderSlot);
+  private matrixStep(step: number, order: number, operands: readonly Int32Array[], detail = order): number {
+    const [orderSlot, detailSlot] = [this.constant(order), this.constant(detail)];
+    const first = this.left.length;
+    for (const slots of operands) for (const slot of slots) this.addPair(slot, detailSlot);
+    this.right.data[first] = orderSlot;
     const varies = operands.some((slots) => slots.some((slot) => this.degrees.data[slot] > 0));
     return this.intern(step, varies ? GENERAL : 0);
   }

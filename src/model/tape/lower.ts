@@ -80,6 +80,11 @@ class Lowering {
         return this.solve(node, a, b);
       case 'logdet':
         return Int32Array.of(tape.logdet(node.args[0].rows, a));
+      case 'eigenvalues': {
+        const order = node.args[0].rows;
+        const mirrored = tabulate(node.args[0], (i, j) => a[Math.max(i, j) * order + Math.min(i, j)]);
+        return Int32Array.of(tape.eigenvalues(order, mirrored, node.count));
+      }
     }
   }
 

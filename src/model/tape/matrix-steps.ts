@@ -1,11 +1,16 @@
 // The steps that factorize a matrix, with their derivatives by the matrix formulas.
 import { transpose, zeros, type DenseMatrix } from '../../linalg/dense.js';
+import { symmetricEigen, type SymmetricEigen } from '../../linalg/eigen.js';
 import { lu, type Lu } from '../../linalg/lu.js';
 import { multiply } from '../../linalg/product.js';
+import { sum } from '../../linalg/vector.js';
 import { logDeterminant } from '../log-determinant.js';
 import { gather } from './int-list.js';
 import { byVariable, type Jacobian, type Plan } from './plan.js';
-import { SOLVE } from './tape.js';
+import { LOGDET, SOLVE } from './tape.js';
+
+// Eigenvalues this close, relative to the largest, are one repeated eigenvalue.
+const TIED_EIGENVALUES = 1e-12;
 
 /** Makes each step's workspace on first use. */
 export class MatrixSteps {
@@ -20,7 +25,8 @@ export class MatrixSteps {
   at(slot: number): MatrixStep {
     let step = this.steps.get(slot);
     if (!step) {
-      const Step = this.plan.tape.steps[slot] === SOLVE ? SolveStep : LogdetStep;
+      const kind = this.plan.tape.steps[slot];
+      const Step = kind === SOLVE ? SolveStep : kind === LOGDET ? LogdetStep : EigenvaluesStep;
       this.steps.set(slot, (step = new Step(this.plan, this.values, this.gradients, slot)));
     }
     return step;
@@ -97,6 +103,18 @@ abstract class MatrixStep {
     }
   }
 
+  /** Makes ⟨∂A, slopes⟩ the gradient of the step's own slot. */
+  protected setGradient(ranks: Int32Array, slopes: DenseMatrix): void {
+    const { starts, entries, places } = this.jacobian;
+    const first = this.plan.sparsity.starts[this.slot];
+    ranks.forEach((rank, place) => {
+      let sum = 0;
+      for (let e = starts[rank]; e < starts[rank + 1]; e++)
+        sum += this.gradients[places[e]] * slopes.data[entries[e]];
+      this.gradients[first + place] = sum;
+    });
+  }
+
   /** For each place in the step's gradient, the number of its variable in the Jacobian. */
   protected ranks(): Int32Array {
     const { starts, variables } = this.plan.sparsity;
@@ -163,15 +181,7 @@ class LogdetStep extends MatrixStep {
   // The slope is ⟨∂A, A⁻ᵀ⟩.
   differentiate(): void {
     this.invert(Number.isNaN(this.values[this.slot]) ? undefined : lu(this.operand(0, this.order)));
-    const { starts, entries, places } = this.jacobian;
-    const first = this.plan.sparsity.starts[this.slot];
-    this.variableRanks.forEach((rank, place) => {
-      let sum = 0;
-      for (let e = starts[rank]; e < starts[rank + 1]; e++) {
-        sum += this.gradients[places[e]] * this.inverseTransposed.data[entries[e]];
-      }
-      this.gradients[first + place] = sum;
-    });
+    this.setGradient(this.variableRanks, this.inverseTransposed);
   }
 
   // The curvature is ⟨∂A, ∂(A⁻ᵀ)⟩.
@@ -183,6 +193,55 @@ class LogdetStep extends MatrixStep {
     for (const rank of this.variableRanks) {
       const slope = transpose({ ...inverse, data: this.solutionSlope(rank, inverse) });
       this.addPairings(half, rank, weight / 2, slope.data);
+    }
+  }
+}
+
+/** The sum of the largest eigenvalues. Where the last of them is repeated, the slope is that of one side. */
+class EigenvaluesStep extends MatrixStep {
+  private readonly variableRanks = this.ranks();
+  private readonly count = this.values[this.plan.tape.right[this.plan.tape.starts[this.slot] + 1]];
+  private eigen?: SymmetricEigen;
+  /** The eigenvectors of the sum, as rows, and the projector on them. */
+  private top = zeros(0);
+  private projector = zeros(0);
+
+  evaluate(): void {
+    this.eigen = symmetricEigen(this.operand(0, this.order));
+    this.values[this.slot] = sum(this.eigen.values.subarray(-this.count));
+  }
+
+  differentiate(): void {
+    const { order, count } = this;
+    this.top = { rows: count, columns: order, data: this.eigen!.vectors.data.subarray(-count * order) };
+    this.projector = multiply(this.top, this.top, { transposeLeft: true });
+    this.setGradient(this.variableRanks, this.projector);
+  }
+
+  // The curvature is 2·Σ (vᵢᵀ·∂A·vⱼ)²/(λᵢ − λⱼ), over the i that are in the sum and the j that are not.
+  addCurvature(weights: Float64Array, half: DenseMatrix): void {
+    const weight = weights[this.slot];
+    if (weight === 0) return;
+    this.operands.forEach((slot, e) => (weights[slot] += weight * this.projector.data[e]));
+    const { order, count, top } = this;
+    const { values, vectors } = this.eigen!;
+    const { starts, entries, places } = this.jacobian;
+    const tie = TIED_EIGENVALUES * Math.max(-values[0], values[order - 1]);
+    for (const rank of this.variableRanks) {
+      const slope = zeros(order);
+      for (let e = starts[rank]; e < starts[rank + 1]; e++)
+        slope.data[entries[e]] = this.gradients[places[e]];
+      const turn = multiply(multiply(top, slope), vectors, { transposeRight: true });
+      turn.data.forEach((coupling, e) => {
+        const gap = values[order - count + Math.floor(e / order)] - values[e % order];
+        turn.data[e] = e % order < order - count && gap > tie ? coupling / gap : 0;
+      });
+      this.addPairings(
+        half,
+        rank,
+        weight,
+        multiply(top, multiply(turn, vectors), { transposeLeft: true }).data,
+      );
     }
   }
 }

@@ -34,8 +34,10 @@ export const SOLVE = 3;
 export const SOLUTION = 4;
 /** `left` lists the matrix, and the first `right` is its order. */
 export const LOGDET = 5;
+/** The sum of the largest eigenvalues. `left` lists a symmetric matrix; `right` its order, then their number. */
+export const EIGENVALUES = 6;
 /** The steps from here on are the scalar functions, of one pair. */
-export const FIRST_FUNCTION = 6;
+export const FIRST_FUNCTION = 7;
 
 export const FUNCTION_NAMES = Object.keys(FUNCTIONS) as FunctionName[];
 export const FUNCTION_STEPS = Object.values(FUNCTIONS);
