@@ -1,18 +1,22 @@
 import type { PrimalDual } from '../conic/problem.js';
 import { type Basis, substitute, substituteBack } from '../conic/substitute.js';
-import { concatenate } from '../linalg/vector.js';
-import { zeroMultipliers } from '../problem/lagrangian.js';
+import { rowOf } from '../linalg/dense.js';
+import { SparseBuilder } from '../linalg/sparse.js';
+import { concatenate, normInf, sum } from '../linalg/vector.js';
+import { pairings, zeroMultipliers } from '../problem/lagrangian.js';
 import type { Point } from '../problem/point.js';
 import { PrincipalAxes } from '../problem/principal-axes.js';
 import type { PerConstraint } from '../problem/problem.js';
 import { constraintMultipliers, linearize } from '../problem/subproblems.js';
 import { Certificates } from '../problem/verify/certificates.js';
-import { Feasibility } from '../problem/verify/feasibility.js';
+import { Feasibility, restsOnTolerance } from '../problem/verify/feasibility.js';
 import { type Estimate, isFeasible, type Method, type Outcome, type Run } from './method.js';
 import { bestOfLeastViolation, isHalted, minimizeViolation } from './shared/least-violation.js';
 
 // Each refinement costs a solve, and gains the digits that the one before had.
 const MOST_REFINEMENTS = 2;
+// A pair that passes only by a floor or the tolerance is kept, while so many more iterates may settle the matter.
+const MOST_EXTRA_LOOKS = 6;
 
 /** A convex quadratic SDP equals its own linearization, so the subsolver takes it whole. */
 export const conic: Method = async (run, start) => {
@@ -23,12 +27,17 @@ export const conic: Method = async (run, start) => {
   if (isHalted(least)) return least;
   if (isFeasible(run, least.point)) return { ending: direct.ending, ray, point: least.point };
   const isLeast = await run.judge(least.point, least.multipliers);
+  if (!isLeast && direct.multipliers) return direct;
   return { ...(isLeast ? await bestOfLeastViolation(run, least, solveDirectly) : least), certificate };
 };
 
 /** Iterative refinement: a solve that falls short is repeated for the step from its best point. */
 async function solveAndRefine(run: Run, start: Estimate): Promise<Outcome> {
   let outcome = await solveDirectly(run, start);
+  if (run.problem.objectiveKind !== 'affine' && outcome.ending === 'stalled' && !outcome.certificate) {
+    const ray = await seekFlatRay(run, outcome.point);
+    if (ray) return { ending: 'unbounded', point: start.point, ray };
+  }
   for (
     let round = 0;
     round < MOST_REFINEMENTS && outcome.ending === 'stalled' && outcome.multipliers;
@@ -58,6 +67,7 @@ async function solveDirectly(
     multipliers: constraintMultipliers(point, pair.multipliers),
   });
   const certificates = new Certificates(point);
+  let extraLooks = 0;
   let accepted: Required<Estimate> | undefined;
   const solution = await run.solveWhole(
     basis ? substitute(linearized, basis) : linearized,
@@ -74,8 +84,15 @@ async function solveDirectly(
       judge: {
         isSolution: (candidate) => {
           const estimate = toEstimate(candidate);
-          accepted = run.isOptimal(estimate.point, estimate.multipliers) ? estimate : undefined;
-          return accepted !== undefined;
+          const isOptimal = run.isOptimal(estimate.point, estimate.multipliers);
+          if (isOptimal) accepted = estimate;
+          if (
+            isOptimal &&
+            !restsOnTolerance(estimate.point) &&
+            !isZeroInDoubt(estimate, run.settings.tolerance)
+          )
+            return true;
+          return accepted !== undefined && ++extraLooks > MOST_EXTRA_LOOKS;
         },
         provesInfeasibility: (candidate) =>
           certificates.provesInfeasibility(constraintMultipliers(point, candidate)),
@@ -83,11 +100,47 @@ async function solveDirectly(
       },
     },
   );
-  if (accepted) return { ending: 'converged', ...accepted };
+  if (accepted) return { ending: 'converged', ...accepted, certificate: certificates.infeasibility };
   if (solution.status === 'unbounded') return { ending: 'unbounded', point, ray: certificates.ray };
   if (solution.status === 'infeasible')
     return { ending: 'stalled', point, certificate: certificates.infeasibility };
   return { ending: solution.status === 'solved' ? 'converged' : solution.status, ...toEstimate(solution) };
+}
+
+/** With a quadratic term a ray's error falls only as √τ, so it is sought among the directions without curvature. */
+async function seekFlatRay(run: Run, point: Point): Promise<Float64Array | undefined> {
+  const { problem } = run;
+  const linearized = linearize(point, { gradient: point.derivatives.gradient });
+  const hessian = problem.hessian?.(point.x, 1, zeroMultipliers(problem));
+  if (!hessian) return undefined;
+  const rows = SparseBuilder.from(linearized.equalities.coefficients);
+  for (let i = 0; i < hessian.rows; i++) {
+    rowOf(hessian, i).forEach((entry, k) => rows.add(k, entry));
+    rows.endRow();
+  }
+  const equalities = {
+    constant: concatenate(linearized.equalities.constant, new Float64Array(hessian.rows)),
+    coefficients: rows.build(),
+  };
+  const certificates = new Certificates(point);
+  await run.solveConic(
+    { ...linearized, equalities },
+    {
+      tolerance: run.settings.tolerance,
+      judge: {
+        isSolution: () => true,
+        provesInfeasibility: () => true,
+        provesUnboundedness: (ray) => certificates.provesUnboundedness(ray),
+      },
+    },
+  );
+  return certificates.ray;
+}
+
+/** An objective within the gap of zero may be zero, or have a value in a much smaller unit. */
+function isZeroInDoubt({ point, multipliers }: Required<Estimate>, tolerance: number): boolean {
+  const gap = Math.abs(sum(pairings(multipliers, point.values)));
+  return normInf(point.derivatives.gradient) > 0 && gap > tolerance * Math.abs(point.values.objective);
 }
 
 /** The objective's principal axes, if its Hessian as formed has lost a valley. */

@@ -5,10 +5,12 @@ import { zeroMultipliers } from './lagrangian.js';
 import type { NonlinearProblem } from './problem.js';
 import { allConstraints } from './violation.js';
 
-const ROUNDING = 1e-11;
+// Negative curvature below this share does not disturb a step. A claim of convexity allows rounding alone.
+const SLIGHT_CURVATURE = 1e-11;
+const ROUNDINGS = 16;
 
-/** Up to rounding, whatever the units of each row. */
-export function isSemidefinite(matrix: DenseMatrix): boolean {
+/** Up to that share of the diagonal, whatever the units of each row. */
+export function isSemidefinite(matrix: DenseMatrix, share = SLIGHT_CURVATURE): boolean {
   const order = matrix.rows;
   const factors = new Float64Array(order);
   for (let i = 0; i < order; i++) {
@@ -16,7 +18,7 @@ export function isSemidefinite(matrix: DenseMatrix): boolean {
     if (diagonal > 0) factors[i] = 1 / Math.sqrt(diagonal);
     else if (normInf(rowOf(matrix, i)) !== 0) return false;
   }
-  return cholesky(addToDiagonal(scaledOnBothSides(matrix, factors), ROUNDING)) !== undefined;
+  return cholesky(addToDiagonal(scaledOnBothSides(matrix, factors), share)) !== undefined;
 }
 
 export function hasAffineConstraints(problem: NonlinearProblem): boolean {
@@ -28,5 +30,5 @@ export function isConic(problem: NonlinearProblem): boolean {
   if (problem.objectiveKind === 'general' || !hasAffineConstraints(problem)) return false;
   if (problem.objectiveKind === 'affine') return true;
   const hessian = problem.hessian?.(problem.start, 1, zeroMultipliers(problem));
-  return hessian !== undefined && isSemidefinite(hessian);
+  return hessian !== undefined && isSemidefinite(hessian, (ROUNDINGS + hessian.rows) * Number.EPSILON);
 }

@@ -1,13 +1,14 @@
 import { Random } from '../base/random.js';
 import type { SparseMatrix } from '../linalg/sparse.js';
 import { largestEntries, type SymmetricMap } from '../linalg/symmetric-map.js';
+import { addScaled, dot } from '../linalg/vector.js';
 import { Point } from './point.js';
 import type { Derivatives, NonlinearProblem } from './problem.js';
+import { diagonals, forEachCoefficient, termsByIndex } from './terms.js';
 
 type ConstraintDerivatives = Omit<Derivatives, 'gradient'>;
 
-const TINY = 1e-3;
-const NOTICEABLE = 1e-2;
+const FAR_SMALLER = 1e-3;
 
 const knownUnits = new WeakMap<NonlinearProblem, Float64Array>();
 
@@ -16,10 +17,7 @@ export function variableSizes(x: Float64Array): Float64Array {
   return x.map((value) => Math.max(1, Math.abs(value)));
 }
 
-/**
- * `variableSizes` for the methods, which may guess where the verifier may not: a variable that starts tiny, and
- * yet moves some function noticeably, is taken to be in small units.
- */
+/** `variableSizes` for the methods, which guess each variable's unit from the start. */
 export function stepSizes({ problem, x }: Point): Float64Array {
   if (!knownUnits.has(problem)) knownUnits.set(problem, guessUnits(problem));
   return (knownUnits.get(problem) as Float64Array).map((unit, i) => Math.max(unit, Math.abs(x[i])));
@@ -33,16 +31,26 @@ export function inwardDirection(point: Point): Float64Array {
   );
 }
 
+/**
+ * Each function suggests the change in a variable that would move it by the sum of its terms at the start. A
+ * variable keeps the unit 1 unless all its functions agree on a far smaller one.
+ */
 function guessUnits(problem: NonlinearProblem): Float64Array {
-  const isTiny = (value: number): boolean => value !== 0 && Math.abs(value) < TINY;
-  if (!problem.start.some(isTiny)) return problem.start.map(() => 1);
-  const { x, derivatives } = new Point(problem, problem.start);
-  const slopes = steepestSlopes(derivatives, constraintChanges(derivatives, x).fill(1));
-  return x.map((value, i) =>
-    isTiny(value) && larger(slopes[i], derivatives.gradient[i]) * Math.abs(value) > NOTICEABLE
-      ? Math.abs(value)
-      : 1,
+  const start = problem.zero && Point.atStart(problem);
+  if (!start?.isDefined) return problem.start.map(() => 1);
+  const { x, values, derivatives } = start;
+  const most = x.map(() => 0);
+  const suggest = (variable: number, change: number): void => {
+    if (change > most[variable] && change < Infinity) most[variable] = change;
+  };
+  const sums = addScaled(termsByIndex(derivatives, x), 1, diagonals(values).map(Math.abs));
+  forEachCoefficient(derivatives, (i, j, variable, size) =>
+    suggest(variable, Math.sqrt(sums[i] * sums[j]) / size),
   );
+  const slopes = derivatives.gradient.map(Math.abs);
+  const objectiveSum = Math.abs(values.objective) + dot(slopes, x.map(Math.abs));
+  slopes.forEach((slope, variable) => suggest(variable, objectiveSum / slope));
+  return most.map((change) => (change > 0 && change < FAR_SMALLER ? change : 1));
 }
 
 /** The most that a function with this gradient changes when one variable moves by its size. */

@@ -1,6 +1,8 @@
 import { addScaled, allFinite } from '../linalg/vector.js';
 import type { Derivatives, NonlinearProblem, Values } from './problem.js';
 
+const starts = new WeakMap<NonlinearProblem, Point>();
+
 /** A point inside the bounds with the problem's values there. Derivatives are computed on first use. */
 export class Point {
   readonly x: Float64Array;
@@ -13,6 +15,12 @@ export class Point {
   ) {
     this.x = x.map((value, i) => Math.min(problem.upper[i], Math.max(problem.lower[i], value)));
     this.values = problem.values(this.x);
+  }
+
+  /** The same object for each call, so that its derivatives are computed once. */
+  static atStart(problem: NonlinearProblem): Point {
+    if (!starts.has(problem)) starts.set(problem, new Point(problem, problem.start));
+    return starts.get(problem) as Point;
   }
 
   get derivatives(): Derivatives {

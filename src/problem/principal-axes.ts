@@ -11,7 +11,7 @@ import {
 } from '../linalg/dense.js';
 import { symmetricEigen } from '../linalg/eigen.js';
 import { multiply } from '../linalg/product.js';
-import { difference, dot, norm2, normInf, scaled } from '../linalg/vector.js';
+import { addScaled, difference, dot, normInf, scaled } from '../linalg/vector.js';
 import { zeroMultipliers } from './lagrangian.js';
 import type { Point } from './point.js';
 
@@ -121,35 +121,38 @@ export class PrincipalAxes {
     return Float64Array.from(this.coupled, (k) => values[k]);
   }
 
-  /** Stretches the shallow axes and measures the Hessian in that basis, until all are resolved or flat. */
+  /** Makes the shallow axes conjugate to the others, and measures the Hessian among them alone, round by round. */
   private measure(
     vectors: DenseMatrix,
     values: Float64Array,
   ): { axes: DenseMatrix; curvatures: Float64Array } {
-    let axes = vectors;
-    let measured = values;
-    for (let round = 0; round < MOST_ROUNDS && measured.some((value) => value < RESOLVED); round++) {
-      const stretched = measured.map((value, j) => {
-        const longest = 1 / (Math.sqrt(FLAT) * norm2(rowOf(axes, j)));
-        return Math.min(longest, 1 / Math.sqrt(Math.max(Math.abs(value), RESOLVED)));
-      });
-      const basis = Array.from(stretched, (factor, j) => scaled(factor, rowOf(axes, j)));
-      const images = fromRows(basis.map((axis) => this.curvatureAlong(axis)));
-      const eigen = symmetricEigen(multiply(fromRows(basis), images, { transposeRight: true }));
-      axes = multiply(eigen.vectors, fromRows(basis));
-      measured = eigen.values;
-    }
-    const unit = Array.from(measured, (_, j) => scaled(1 / norm2(rowOf(axes, j)), rowOf(axes, j)));
-    const curvatures = Float64Array.from(unit, (axis) => {
-      const image = this.curvatureAlong(axis);
-      // Three times the axis rounds differently, so the difference shows the noise.
-      const noise = Math.abs(
-        dot(axis, difference(scaled(1 / 3, this.curvatureAlong(scaled(3, axis))), image)),
+    const axes = Array.from(values, (_, j) => rowOf(vectors, j));
+    const curvatures = values.slice();
+    let count = values.filter((value) => value < RESOLVED).length;
+    for (let round = 0; round < MOST_ROUNDS && count > 0; round++) {
+      const shallow = axes.slice(0, count);
+      for (const axis of shallow) {
+        const image = this.curvatureAlong(axis);
+        for (let j = count; j < axes.length; j++)
+          addScaled(axis, -dot(axes[j], image) / curvatures[j], axes[j]);
+      }
+      const images = shallow.map((axis) => this.curvatureAlong(axis));
+      // Three times an axis rounds differently, so the difference shows the noise.
+      const others = shallow.map((axis, j) =>
+        difference(scaled(1 / 3, this.curvatureAlong(scaled(3, axis))), images[j]),
       );
-      const curvature = dot(axis, image);
-      return curvature > Math.max(FLAT, CLEAR * noise) ? curvature : 0;
-    });
-    return { axes: fromRows(unit), curvatures };
+      const [matrix, noise] = [images, others].map((rows) =>
+        multiply(fromRows(shallow), fromRows(rows), { transposeRight: true }),
+      );
+      const eigen = symmetricEigen(matrix);
+      const turned = multiply(eigen.vectors, fromRows(shallow));
+      const least = Math.max(FLAT, CLEAR * normInf(noise.data), RESOLVED * normInf(eigen.values));
+      eigen.values.forEach((value, j) => ([axes[j], curvatures[j]] = [rowOf(turned, j), value]));
+      const left = eigen.values.filter((value) => value < least).length;
+      if (left === count) break;
+      count = left;
+    }
+    return { axes: fromRows(axes), curvatures: curvatures.fill(0, 0, count) };
   }
 
   private curvatureAlong(axis: Float64Array): Float64Array {

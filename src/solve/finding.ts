@@ -1,6 +1,6 @@
 import type { Point } from '../problem/point.js';
 import type { Multipliers } from '../problem/problem.js';
-import type { Verdict } from '../problem/verify/verifier.js';
+import type { Verdict } from '../problem/verify/verdict.js';
 import type { Result, Status } from '../result.js';
 
 /** A verified answer from one start. */

@@ -24,6 +24,3 @@ export const PROBES = {
   /** A product of variables falls for half of their signs, so this many miss that once in 256 times. */
   count: 8,
 } as const;
-
-/** A convex solve that stalls is continued by further linearizations, each of which costs as much again. */
-export const MAX_VARIABLES_TO_REFINE = 100;

@@ -7,7 +7,8 @@ import type { SolveOptions } from '../options.js';
 import type { Point } from '../problem/point.js';
 import type { Multipliers, NonlinearProblem } from '../problem/problem.js';
 import { hasDiverged, isDescentRay } from '../problem/verify/unboundedness.js';
-import { type Verdict, Verifier } from '../problem/verify/verifier.js';
+import type { Verdict } from '../problem/verify/verdict.js';
+import { Verifier } from '../problem/verify/verifier.js';
 import { measureViolation } from '../problem/violation.js';
 import type { Result, Status } from '../result.js';
 import { type Finding, isBetter } from './finding.js';
@@ -159,7 +160,10 @@ export class Session implements Run {
       this.budget.interruption && ending !== 'converged'
         ? undefined
         : await this.verifier.judge(point, outcome.multipliers);
-    const isRefuted = verdict?.status === 'infeasible' && this.bestSeen.feasible && !this.settings.published;
+    const isRefuted =
+      verdict?.status === 'infeasible' &&
+      !this.settings.published &&
+      this.verifier.isFeasible(this.bestSeen.point);
     if (verdict && !isRefuted) {
       return {
         ...this.finding(verdict.status, { point, multipliers: verdict.multipliers }),

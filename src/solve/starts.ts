@@ -25,7 +25,7 @@ export function firstStart(problem: NonlinearProblem, { warmStart }: SolveOption
       `options: warmStart.x must hold ${problem.start.length} finite numbers, one for each variable`,
     );
   }
-  const point = new Point(problem, warmStart ? Float64Array.from(warmStart.x) : problem.start);
+  const point = warmStart ? new Point(problem, Float64Array.from(warmStart.x)) : Point.atStart(problem);
   checkDefined(point);
   return { point, multipliers: warmStart && readMultipliers(problem, warmStart.constraints) };
 }

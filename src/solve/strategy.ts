@@ -6,7 +6,7 @@ import type { Point } from '../problem/point.js';
 import { allConstraints } from '../problem/violation.js';
 import type { Result, Status } from '../result.js';
 import { type Finding, isBetter } from './finding.js';
-import { MAX_VARIABLES_TO_REFINE, RESTARTS } from './parameters.js';
+import { RESTARTS } from './parameters.js';
 import type { Session } from './session.js';
 import { mainMethod } from './settings.js';
 
@@ -29,10 +29,7 @@ export function chooseStrategy(start: Point, options: SolveOptions): Strategy {
   const plain = { mayRestart: !options.preset, restarts: 0, hasConvexViolation };
   if ((options.method ?? 'auto') !== 'auto' || options.preset)
     return { ...plain, methods: [mainMethod(options)] };
-  if (isConic(problem)) {
-    const canRefine = problem.start.length <= MAX_VARIABLES_TO_REFINE;
-    return { ...plain, methods: canRefine ? ['conic', 'two-phase'] : ['conic'], mayRestart: false };
-  }
+  if (isConic(problem)) return { ...plain, methods: ['conic'], mayRestart: false };
   const isCurved = problem.hessian !== undefined && hasCurvedBlock(start);
   if (!isCurved || options.warmStart) return { ...plain, methods: ['two-phase', 'penalty-barrier'] };
   const restarts = problem.start.length <= RESTARTS.smallVariables ? RESTARTS.ifSmall : 0;

@@ -217,11 +217,12 @@ describe('extreme but bounded problems get no false verdict', () => {
     if (withScs.status === 'optimal') expectNear(withScs.objective, objective, within);
   });
 
-  test('a point that has run off to infinity is no optimum', async () => {
-    // Exactly feasible points have x(1) = 0. Within the tolerance, x(1) = −1 is reached as x(2) grows.
+  test.each(['interior-point', 'scs'])('a duality gap gives no false value with %s', async (subsolver) => {
+    // Exactly feasible points have x(1) = 0. Within an absolute tolerance, x(1) = −1 is reached as x(2) grows.
     const model = inline('variable x(2) | minimize x(1) | [0, x(1), 0; x(1), x(2), 0; 0, 0, 1 + x(1)] >> 0');
-    const { status, objective } = await solve(model, { subsolver: 'scs' });
-    expect(status !== 'optimal' || Math.abs(objective) < 1e-3 || objective < -0.999).toBe(true);
+    const { status, objective } = await solve(model, { subsolver });
+    expect(['optimal', 'stalled', 'iteration-limit']).toContain(status);
+    if (status === 'optimal') expectNear(objective, 0, 1e-3);
   });
 
   test('a large constant hides nothing', async () => {

@@ -17,7 +17,7 @@ const PROGRESS = 0.8;
 // Below this, a fall of the embedding's μ from its start near 1 shows only rounding errors.
 const LEAST_BARRIER = Number.EPSILON ** 2;
 // A solution that is far out in the scaled units is reached only once τ has fallen that far, and μ with its square.
-const LEAST_JUDGED_BARRIER = 1e-80;
+const LEAST_JUDGED_BARRIER = 1e-64;
 // Errors that stay while the complementarity falls to this share of them come from rounding.
 const LEFT_BEHIND = 0.1;
 const SHORT_PATIENCE = 2;
@@ -133,7 +133,7 @@ export class Termination {
 
   private isProgressing(): boolean {
     const { error, infeasibilityError, unboundednessError } = this.latest;
-    if (Number.isNaN(error)) return false;
+    if (Number.isNaN(error) || this.iterate.tau ** 2 < LEAST_JUDGED_BARRIER) return false;
     // Far from a solution the relative errors say little, and the embedding's own μ shows the progress.
     const isTravelling = this.settings.judge || (error > FAR && this.latest.complementarity > FAR * error);
     const distance = isTravelling

@@ -3,12 +3,17 @@
 import { scaledOnBothSides } from '../../linalg/dense.js';
 import type { Point } from '../point.js';
 import type { Multipliers } from '../problem.js';
+import { constraintMultipliers, linearize, type Subsolver } from '../subproblems.js';
 import { blockParts, diagonals } from '../terms.js';
 import { withRightSigns } from './conditions.js';
+import { CERTIFICATE_ERROR } from './farkas.js';
+import { isFeasible } from './feasibility.js';
 import { refineCertificate } from './refine-certificate.js';
 import { isDescentRay } from './unboundedness.js';
 
 const FALLING = 0.5;
+// The error at which the subsolver begins to ask whether its point is feasible.
+const FIRST_LOOK = 1e-6;
 
 /** Judges a subsolver's successive candidates for a certificate, and keeps the one that passes. */
 export class Certificates {
@@ -38,6 +43,21 @@ export class Certificates {
     );
     return this.ray !== undefined;
   }
+}
+
+/** For affine constraints: Farkas's certificate that they conflict, if there is one. */
+export async function findCertificate(subsolver: Subsolver, point: Point): Promise<Multipliers | undefined> {
+  const certificates = new Certificates(point);
+  await subsolver.solveConic(linearize(point, {}), {
+    tolerance: FIRST_LOOK,
+    judge: {
+      isSolution: ({ x }) => isFeasible(point.moved(x), CERTIFICATE_ERROR),
+      provesInfeasibility: (multipliers) =>
+        certificates.provesInfeasibility(constraintMultipliers(point, multipliers)),
+      provesUnboundedness: () => false,
+    },
+  });
+  return certificates.infeasibility;
 }
 
 function steady(values: Float64Array, before: Float64Array): Float64Array {

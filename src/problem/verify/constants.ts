@@ -50,7 +50,7 @@ function extrapolate({ problem, derivatives }: Point): Values {
   const nearest = problem.zero && tryValues(problem, problem.zero);
   const { x, values } = nearest
     ? { x: problem.zero as Float64Array, values: nearest }
-    : new Point(problem, problem.start);
+    : Point.atStart(problem);
   if (normInf(x) === 0) return { ...values, objective: 0 };
   const constants = linearizedValues(values, derivatives, scaled(-1, x));
   const terms = termsByIndex(derivatives, x);
@@ -97,4 +97,11 @@ export function constantSizes(constants: Values, terms: Float64Array): Float64Ar
 
 export function shareOfDiagonal(entry: number, pivot: number): number {
   return entry * Math.min(1, entry / pivot);
+}
+
+/** For each variable, the change that would use up a curved objective's value at the start. */
+export function objectiveResolution(problem: NonlinearProblem): Float64Array | undefined {
+  const start = problem.zero && problem.objectiveKind !== 'affine' ? Point.atStart(problem) : undefined;
+  if (!start?.isDefined || start.values.objective === 0) return undefined;
+  return start.derivatives.gradient.map((slope) => Math.abs(start.values.objective / slope) || Infinity);
 }

@@ -4,18 +4,8 @@ import type { Point } from '../point.js';
 import type { Multipliers } from '../problem.js';
 import { Relaxation } from '../relaxation.js';
 import { shiftedValues } from '../shift.js';
-import {
-  constrainedStep,
-  constraintMultipliers,
-  linearize,
-  relaxedStep,
-  type Step,
-  type Subsolver,
-} from '../subproblems.js';
+import { constrainedStep, relaxedStep, type Step, type Subsolver } from '../subproblems.js';
 import { violations } from '../violation.js';
-import { Certificates } from './certificates.js';
-import { isFeasible } from './feasibility.js';
-import { CERTIFICATE_ERROR } from './infeasibility.js';
 import { Scales } from './scales.js';
 
 // Each of these subproblems has a dual that minimizes |slope of the Lagrangian|²/(2·stiffness) plus the
@@ -71,19 +61,4 @@ export function violationStep(
       penalty: 1,
     },
   );
-}
-
-/** For affine constraints: Farkas's certificate that they conflict, if there is one. */
-export async function findCertificate(subsolver: Subsolver, point: Point): Promise<Multipliers | undefined> {
-  const certificates = new Certificates(point);
-  await subsolver.solveConic(linearize(point, {}), {
-    tolerance: CERTIFICATE_ERROR,
-    judge: {
-      isSolution: ({ x }) => isFeasible(point.moved(x), CERTIFICATE_ERROR),
-      provesInfeasibility: (multipliers) =>
-        certificates.provesInfeasibility(constraintMultipliers(point, multipliers)),
-      provesUnboundedness: () => false,
-    },
-  });
-  return certificates.infeasibility;
 }

@@ -1,12 +1,12 @@
 import { cholesky, isPositiveDefinite } from '../../linalg/cholesky.js';
 import { type DenseMatrix, scaledMatrix, scaledOnBothSides } from '../../linalg/dense.js';
 import { symmetricEigenvalues } from '../../linalg/eigen.js';
-import { scaled } from '../../linalg/vector.js';
+import { concatenate, normInf, scaled } from '../../linalg/vector.js';
 import type { Point } from '../point.js';
 import type { PerConstraint } from '../problem.js';
 import { blockParts, diagonals, forEachCoefficient } from '../terms.js';
 import { largestViolation, violations } from '../violation.js';
-import { ROUNDING, shareOfDiagonal } from './constants.js';
+import { constantsOf, ROUNDING, shareOfDiagonal } from './constants.js';
 import { resolution } from './resolution.js';
 import { Scales } from './scales.js';
 
@@ -19,6 +19,14 @@ const known = new WeakMap<Point, Feasibility>();
 export function isFeasible(point: Point, tolerance: number): boolean {
   const amounts = violations(point.values);
   return largestViolation(point.values) <= tolerance && amounts.every((_, k) => holds(point, k, tolerance));
+}
+
+/**
+ * Whether an inequality without a constant holds by the tolerance alone. A system that is slightly unstable passes
+ * in that way, so it is worth looking further.
+ */
+export function restsOnTolerance(point: Point): boolean {
+  return Feasibility.of(point).hasViolatedCone();
 }
 
 /** The largest violation of a constraint relative to its size. */
@@ -80,6 +88,21 @@ export class Feasibility {
   /** Whether it holds with no tolerance, whatever rounding did; for an equality, up to rounding. */
   holdsExactly(constraint: number): boolean {
     return (this.strict[constraint] ??= this.holdsWithin(constraint, 0, this.rounding));
+  }
+
+  hasViolatedCone(): boolean {
+    const { values } = this.point;
+    const constants = concatenate(
+      this.scales.constants.subarray(0, this.scalarCount),
+      constantsOf(this.point).blocks.map(({ data }) => normInf(data)),
+    );
+    return violations(values).some(
+      (amount, k) =>
+        amount > 0 &&
+        k >= values.equalities.length &&
+        constants[k] === 0 &&
+        !this.holdsWithin(k, 2, this.rounding),
+    );
   }
 
   /** The least tolerance with which the constraint holds. */

@@ -1,13 +1,14 @@
+import { Random } from '../../base/random.js';
 import { dot, normInf } from '../../linalg/vector.js';
+import { hasAffineConstraints } from '../convexity.js';
 import { pairings } from '../lagrangian.js';
 import type { Point } from '../point.js';
+import { PrincipalAxes } from '../principal-axes.js';
 import type { Multipliers } from '../problem.js';
-import { diagonals } from '../terms.js';
 import { violations } from '../violation.js';
 import { mapEigenvalues } from '../../linalg/spectral.js';
 import { type DenseMatrix, scaledOnBothSides } from '../../linalg/dense.js';
 import { constantsOf } from './constants.js';
-import { Feasibility } from './feasibility.js';
 import { Scales } from './scales.js';
 import { stationarity } from './stationarity.js';
 
@@ -15,6 +16,7 @@ import { stationarity } from './stationarity.js';
 const SHARE_OF_VARIATION = 1e-3;
 // Rounding in f itself hides changes much below this share of it times the tolerance.
 const SHARE_OF_VALUE = 1e-8;
+const ROUNDING_SAMPLES = 4;
 
 export interface OptimalityErrors {
   /** The larger of the slopes' relative error and what following them would gain, relative to the objective's scale. */
@@ -61,10 +63,21 @@ export function optimalityErrors(
   const { error, freeGain, boundGain } = stationarity(point, 1, multipliers, scale, tolerance);
   const { slack, excess } = complementarity(point, multipliers);
   return {
-    stationarity: Math.max(error, freeGain / scale),
+    stationarity: Math.max(error, freeGain / scale, valueRounding(point) / scale),
     slack: (slack + boundGain) / scale,
     excess: excess / scale,
   };
+}
+
+/** What the last digits of x do to a sum of squares whose terms nearly cancel, as far out along a valley. */
+function valueRounding(point: Point): number {
+  if (!hasAffineConstraints(point.problem) || !PrincipalAxes.at(point)?.isIllConditioned) return 0;
+  const random = new Random(0);
+  const changes = Float64Array.from({ length: ROUNDING_SAMPLES }, () => {
+    const { values } = point.moved(point.x.map((value) => Number.EPSILON * value * random.normal()));
+    return values.objective - point.values.objective;
+  });
+  return normInf(changes);
 }
 
 /** A rough distance from a solution: what the objective could gain or lose to first order, relative to `scale`. */
@@ -105,48 +118,5 @@ function violatedPart(value: DenseMatrix, multiplier: DenseMatrix): number {
       multiplier,
       roots.map((root) => root && 1 / root),
     ).data,
-  );
-}
-
-/**
- * How far the multipliers are from regular ones, in multiples of the objective's variation. `bend` is what the
- * constraints' curvature adds to the Lagrangian, which is huge only where they balance gradients that are vanishing.
- * `sensitivity` is what a change of the constraints by their sizes is worth.
- */
-export function degeneracy(
-  point: Point,
-  multipliers: Multipliers,
-  scale: number,
-): { bend: number; sensitivity: number } {
-  const scales = Scales.of(point);
-  const unit = Math.max(scale, objectiveVariation(point).slope);
-  const y = diagonals(multipliers);
-  return {
-    bend: normInf(scales.slopeChanges(0, multipliers).map((change, k) => change * scales.sizes[k])) / unit,
-    sensitivity:
-      normInf(
-        Feasibility.of(point)
-          .sizes(true)
-          .map((size, i) => size * y[i]),
-      ) / unit,
-  };
-}
-
-// As a share of each variable's size.
-const NEIGHBOURHOOD = 0.05;
-
-/** Huge multipliers can hide that one variable is free to move, as at the corner of a complementarity constraint. */
-export function hasBetterNeighbour(
-  point: Point,
-  gain: number,
-  isFeasible: (point: Point) => boolean,
-): boolean {
-  return Scales.of(point).sizes.some((size, variable) =>
-    [1, -1].some((sign) => {
-      const neighbour = point.moved(
-        point.x.map((_, k) => (k === variable ? sign * NEIGHBOURHOOD * size : 0)),
-      );
-      return neighbour.values.objective < point.values.objective - gain && isFeasible(neighbour);
-    }),
   );
 }

@@ -8,15 +8,14 @@ import { lagrangianGradient, linearizedValues, zeroMultipliers } from '../lagran
 import type { Point } from '../point.js';
 import type { Multipliers } from '../problem.js';
 import { blockParts, diagonals, termsByVariable } from '../terms.js';
-import { allowedCertificateError, certificateError } from './infeasibility.js';
+import { allowedCertificateError, certificateError, isDecisive } from './farkas.js';
 
 // A candidate with a larger error is too far off for Newton's method.
 const LARGEST_ERROR = 1e-3;
 const MOST_STEPS = 12;
 // The system is dense.
 const MOST_VARIABLES = 2000;
-// Levenberg and Marquardt's damping, as a share of the error and at least a few roundings.
-const DAMPING = 1e-2;
+// Levenberg and Marquardt's damping is the square of the error, and at least a few roundings.
 const LEAST_DAMPING = 1e-15;
 
 /**
@@ -24,21 +23,30 @@ const LEAST_DAMPING = 1e-15;
  * inside the cone loses its digits before it gets there. Gauss-Newton steps on a factor of each multiplier do not.
  */
 export function refineCertificate(point: Point, candidate: Multipliers): Multipliers | undefined {
-  let multipliers = candidate;
-  let error = certificateError(point, multipliers);
-  for (let steps = 0; !(error <= allowedCertificateError(point)); steps++) {
-    if (!(error <= LARGEST_ERROR) || steps === MOST_STEPS || point.x.length > MOST_VARIABLES)
-      return undefined;
-    const next = gaussNewtonStep(point, steps === 0 ? truncated(multipliers, error) : multipliers, error);
-    const nextError = next ? certificateError(point, next) : Infinity;
-    if (!next || (steps > 0 && !(nextError < error / 2))) return undefined;
-    [multipliers, error] = [next, nextError];
-  }
-  return multipliers;
+  const error = certificateError(point, candidate);
+  if (error <= allowedCertificateError(point)) return isDecisive(point, candidate) ? candidate : undefined;
+  if (!(error <= LARGEST_ERROR) || point.x.length > MOST_VARIABLES) return undefined;
+  // An eigenvalue that tends to zero does so with the error, or without strict complementarity with its root.
+  return (
+    iterate(point, truncated(candidate, Math.sqrt(error)), error) ??
+    iterate(point, truncated(candidate, error), error)
+  );
 }
 
-/** Without the eigenvalues that the error accounts for. */
-function truncated(multipliers: Multipliers, error: number): Multipliers {
+function iterate(point: Point, first: Multipliers, firstError: number): Multipliers | undefined {
+  let [multipliers, error] = [first, firstError];
+  for (let steps = 0; steps < MOST_STEPS; steps++) {
+    const next = gaussNewtonStep(point, multipliers, error);
+    const nextError = next ? certificateError(point, next) : Infinity;
+    if (!next || !(nextError < (steps === 0 ? 1 : error / 2))) return undefined;
+    if (nextError <= allowedCertificateError(point)) return isDecisive(point, next) ? next : undefined;
+    [multipliers, error] = [next, nextError];
+  }
+  return undefined;
+}
+
+/** Without the eigenvalues below `least`, with a unit diagonal. */
+function truncated(multipliers: Multipliers, least: number): Multipliers {
   const roots = blockParts(diagonals(multipliers).map(Math.sqrt), multipliers);
   const blocks = multipliers.blocks.map((block, j) => {
     const unit = scaledOnBothSides(
@@ -46,7 +54,7 @@ function truncated(multipliers: Multipliers, error: number): Multipliers {
       roots[j].map((root) => root && 1 / root),
     );
     return scaledOnBothSides(
-      mapEigenvalues(unit, (value) => (value > error ? value : 0)),
+      mapEigenvalues(unit, (value) => (value > least ? value : 0)),
       roots[j],
     );
   });
@@ -71,7 +79,7 @@ function gaussNewtonStep(point: Point, multipliers: Multipliers, error: number):
     const isStopped = Number.isFinite(slopes[k] > 0 ? problem.lower[k] : problem.upper[k]);
     return terms === 0 || (isStopped && Math.abs(slopes[k]) > error * terms) ? 0 : 1 / terms;
   });
-  const damped = addToDiagonal(scaledOnBothSides(matrix, units), Math.max(LEAST_DAMPING, DAMPING * error));
+  const damped = addToDiagonal(scaledOnBothSides(matrix, units), Math.max(LEAST_DAMPING, error ** 2));
   const z = cholesky(damped)?.solve(slopes.map((slope, k) => slope * units[k]));
   if (!z) return undefined;
   const image = linearizedValues(

@@ -21,9 +21,10 @@ export function resolution({ x, derivatives }: Point, room: Float64Array): Float
 
 /**
  * Gives the variables with an infinite resolution one from their neighbours: the change that matters as much to a
- * constraint as those neighbours' sizes do. It spreads outwards, nearest first. Overwrites `changes`.
+ * constraint as those neighbours' sizes do. It spreads outwards, nearest first. A neighbour counts with
+ * `shareOfValue` times its value if that is more. Overwrites `changes`.
  */
-export function inherit({ x, derivatives }: Point, changes: Float64Array): Float64Array {
+export function inherit({ x, derivatives }: Point, changes: Float64Array, shareOfValue = 1): Float64Array {
   if (!changes.includes(Infinity) || changes.every((change) => change === Infinity)) return changes;
   const [indices, variables, sizes]: number[][] = [[], [], []];
   // Linked lists of the coefficients of each index and of each variable.
@@ -38,7 +39,7 @@ export function inherit({ x, derivatives }: Point, changes: Float64Array): Float
     indices.push(i);
     variables.push(variable);
   });
-  const least = LEAST_INHERITED * Math.min(1, normInf(x));
+  const least = LEAST_INHERITED * Math.min(1, shareOfValue * normInf(x));
   const spans = new Float64Array(lastOfIndex.length);
   const isDone = new Uint8Array(lastOfIndex.length);
   for (let front = Array.from(x.keys()).filter((k) => changes[k] < Infinity); front.length > 0;) {
@@ -47,7 +48,10 @@ export function inherit({ x, derivatives }: Point, changes: Float64Array): Float
       for (let e = lastOfVariable[k]; e >= 0; e = beforeInVariable[e]) {
         if (isDone[indices[e]]) continue;
         reached.add(indices[e]);
-        spans[indices[e]] = Math.max(spans[indices[e]], sizes[e] * Math.max(changes[k], Math.abs(x[k])));
+        spans[indices[e]] = Math.max(
+          spans[indices[e]],
+          sizes[e] * Math.max(changes[k], shareOfValue * Math.abs(x[k])),
+        );
       }
     }
     const next = new Map<number, number>();

@@ -5,7 +5,7 @@ import type { Point } from '../point.js';
 import type { Multipliers } from '../problem.js';
 import { concatenate, normInf } from '../../linalg/vector.js';
 import { blockParts, diagonals, termsByIndex } from '../terms.js';
-import { constantSizes, constantsOf } from './constants.js';
+import { constantSizes, constantsOf, objectiveResolution } from './constants.js';
 import { inherit, resolution } from './resolution.js';
 
 // A probe goes this share of each variable's floor, to leave a flat spot, and at least that share of its size,
@@ -96,7 +96,10 @@ export class Scales {
     const changes = resolution(point, room).map((change, k) =>
       Math.min(change, toBound(lower[k], point.x[k]), toBound(upper[k], point.x[k])),
     );
-    return (this.knownFloors = inherit(point, changes).map((change) => Math.min(1, change)));
+    const ofObjective = objectiveResolution(point.problem);
+    return (this.knownFloors = inherit(point, changes).map((change, k) =>
+      Math.min(1, change, ofObjective?.[k] ?? 1),
+    ));
   }
 
   /** Two points nearby, each with the largest share of a variable's size by which it has moved. */

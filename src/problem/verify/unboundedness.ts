@@ -1,18 +1,19 @@
 import { isPositiveDefinite } from '../../linalg/cholesky.js';
 import { type DenseMatrix, multiplyVector, scaledMatrix } from '../../linalg/dense.js';
 import { difference, dot, normInf } from '../../linalg/vector.js';
-import { linearizedValues, zeroMultipliers } from '../lagrangian.js';
+import { hasAffineConstraints } from '../convexity.js';
+import { linearizedValues, scaledParts, zeroMultipliers } from '../lagrangian.js';
 import type { Point } from '../point.js';
 import { PrincipalAxes } from '../principal-axes.js';
 import type { PerConstraint } from '../problem.js';
-import { blockParts, diagonals, termsByIndex } from '../terms.js';
-import { CERTIFICATE_ERROR } from './infeasibility.js';
+import { blockParts, diagonals, forEachCoefficient, termsByIndex } from '../terms.js';
+import { CERTIFICATE_ERROR, FAR_BEYOND } from './farkas.js';
 
 // Numbers this many times their size at the start count as infinite, as they do in most solvers.
 const INFINITE = 1e20;
 // A fall of this many times the objective's first size is worth following along a straight line.
 const SUSPICIOUS_FALL = 1e10;
-const STRIDE = 100;
+const STRIDE = 1e4;
 // Gives a pivot to an index of a block that is zero throughout.
 const TINY = 1e-300;
 
@@ -24,23 +25,37 @@ export function infinityFrom(start: Point): number {
 export function hasDiverged(point: Point, start: Point, tolerance: number): boolean {
   const fall = start.values.objective - point.values.objective;
   const infinity = infinityFrom(start);
+  const isFarOut = fall > 0 && normInf(point.x) > infinity;
+  if (!isFarOut && !(fall > SUSPICIOUS_FALL * Math.max(1, Math.abs(start.values.objective)))) return false;
   const direction = difference(point.x, start.x);
-  if (fall > 0 && normInf(point.x) > infinity) {
-    const { gradient } = point.derivatives;
-    const isStillFalling = gradient.some((slope, k) => Math.abs(slope * point.x[k]) > tolerance * fall);
-    const isBounded = (move: number, k: number): boolean =>
-      Math.abs(point.x[k]) > infinity &&
-      Number.isFinite(move > 0 ? point.problem.upper[k] : point.problem.lower[k]);
-    return isStillFalling && !direction.some(isBounded) && holdsFarOut(point);
-  }
-  if (!(fall > SUSPICIOUS_FALL * Math.max(1, Math.abs(start.values.objective)))) return false;
-  for (let last = point, length = 1; normInf(last.x) <= infinity; length *= STRIDE) {
+  const isStillFalling = point.derivatives.gradient.some(
+    (slope, k) => Math.abs(slope * point.x[k]) > tolerance * fall,
+  );
+  if (!isStillFalling || (isFarOut && !holdsFarOut(point))) return false;
+  let last = point;
+  for (let length = 1; length < Infinity; length *= STRIDE) {
     const next = point.moved(direction, length);
-    if (normInf(difference(next.x, last.x)) === 0 || !holdsFarOut(next)) return false;
-    if (!(next.values.objective < last.values.objective || next.values.objective === -Infinity)) return false;
+    const { objective } = next.values;
+    const isBeyond = normInf(last.x) > infinity;
+    // The line ends where the numbers overflow.
+    if (isBeyond && !next.isDefined) return true;
+    const isFalling = objective < last.values.objective || objective === -Infinity;
+    // Iterates that came this far on a curve leave the straight line at once. Otherwise it must not end anywhere.
+    if (!isFalling || normInf(difference(next.x, last.x)) === 0 || !holdsFarOut(next))
+      return (
+        isFarOut && last === point && !hasAffineConstraints(point.problem) && !isBounded(point, direction)
+      );
     last = next;
   }
   return true;
+}
+
+/** Whether a bound stops a variable that has run far out. */
+function isBounded({ problem, x }: Point, direction: Float64Array): boolean {
+  return direction.some(
+    (move, k) =>
+      Math.abs(x[k]) > SUSPICIOUS_FALL && Number.isFinite(move > 0 ? problem.upper[k] : problem.lower[k]),
+  );
 }
 
 /** So far out, a constraint can hold only up to the rounding of its terms. A value that has underflowed has none. */
@@ -51,11 +66,10 @@ function holdsFarOut(point: Point): boolean {
 /** For affine constraints and a quadratic objective: whether the ray stays feasible and falls for ever. */
 export function isDescentRay(point: Point, ray: Float64Array): boolean {
   const { problem, derivatives, x } = point;
-  const { gradient } = derivatives;
   const hessian =
     problem.objectiveKind === 'affine' ? undefined : problem.hessian?.(x, 1, zeroMultipliers(problem));
   return (
-    dot(gradient, ray) < -CERTIFICATE_ERROR * dot(gradient.map(Math.abs), ray.map(Math.abs)) &&
+    fallsDecisively(point, ray) &&
     ray.every((move, k) => move === 0 || !Number.isFinite(move > 0 ? problem.upper[k] : problem.lower[k])) &&
     (!hessian || (isFlat(hessian, ray) && !PrincipalAxes.at(point)?.isIllConditioned)) &&
     holdsUpToRounding(
@@ -63,6 +77,23 @@ export function isDescentRay(point: Point, ray: Float64Array): boolean {
       termsByIndex(derivatives, ray),
     )
   );
+}
+
+/** The fall must not be a speck beside moves that cost nothing, which rounding would let past any constraint. */
+function fallsDecisively({ derivatives, values }: Point, ray: Float64Array): boolean {
+  const { gradient } = derivatives;
+  const terms = termsByIndex(derivatives, ray);
+  const slopes = diagonals(linearizedValues(scaledParts(0, values), derivatives, ray));
+  const prices = terms.map(() => Infinity);
+  forEachCoefficient(derivatives, (i, j, k, size) => {
+    if (i === j && gradient[k] * ray[k] < 0) prices[i] = Math.min(prices[i], Math.abs(gradient[k]) / size);
+  });
+  const doubt = prices.reduce(
+    (total, price, i) =>
+      price < Infinity && slopes[i] > -CERTIFICATE_ERROR * terms[i] ? total + price * terms[i] : total,
+    dot(gradient.map(Math.abs), ray.map(Math.abs)),
+  );
+  return -dot(gradient, ray) > FAR_BEYOND * CERTIFICATE_ERROR * doubt;
 }
 
 function isFlat(hessian: DenseMatrix, ray: Float64Array): boolean {
