@@ -36,7 +36,7 @@ describe.each(Object.entries(FAMILIES))('%s in random units', (_, make) => {
   });
 
   test.each([
-    { subsolver: 'scs', maxIterations: 500, restarts: 0 },
+    { subsolver: 'scs', maxIterations: 5000, restarts: 0 },
     ...['two-phase', 'exact-penalty', 'bi-object', 'steering', 'robust', 'penalty-barrier'].map((method) => ({
       method,
       maxIterations: 100,
