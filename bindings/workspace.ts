@@ -69,6 +69,7 @@ export class Integers {
 /** Owns the module's memory for one computation. Call `release` in a `finally`, or use `withWorkspace`. */
 export class Workspace {
   private readonly allocations: Pointer[] = [];
+  private children?: Workspace[];
   private next = 0;
   private chunkEnd = 0;
 
@@ -95,7 +96,15 @@ export class Workspace {
     return new Integers(pointer, length);
   }
 
+  /** A workspace that may be released on its own, and is so at the latest with this one. */
+  child(): Workspace {
+    const child = new Workspace();
+    (this.children ??= []).push(child);
+    return child;
+  }
+
   release(): void {
+    this.children?.forEach((child) => child.release());
     while (this.allocations.length > 0) kernels<Allocator>().release(this.allocations.pop()!);
     this.next = this.chunkEnd = 0;
   }

@@ -8,6 +8,8 @@ export const LIMITS = {
   nesting: 500,
   /** Newton systems are dense: one of this order takes 800 MB. */
   variables: 10_000,
+  /** In MB, of what one Newton system is predicted to take. WebAssembly has 2,048 in all. */
+  memory: 1_800,
   constraints: 2_000_000,
   /** The interior-point method keeps about a dozen dense copies of each block. */
   blockOrder: 4_000,
