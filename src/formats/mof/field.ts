@@ -16,11 +16,18 @@ export class Field {
   get(key: string): Field {
     const { value } = this;
     if (typeof value !== 'object' || value === null || Array.isArray(value)) this.expected('an object');
-    return new Field(
-      Object.hasOwn(value, key) ? (value as Record<string, unknown>)[key] : undefined,
-      this,
-      key,
-    );
+    return new Field((value as Record<string, unknown>)[key], this, key);
+  }
+
+  /** Of a function, a set or a node. Version 0.4 calls it the head. */
+  typeField(): Field {
+    const type = this.get('type');
+    return type.isPresent || !this.get('head').isPresent ? type : this.get('head');
+  }
+
+  type(): string {
+    const type = (this.value as { type?: unknown } | null | undefined)?.type;
+    return typeof type === 'string' ? type : this.typeField().text();
   }
 
   list(): Field[] {

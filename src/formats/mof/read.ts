@@ -1,34 +1,34 @@
 import { InputError } from '../../base/errors.js';
-import { checkLimit } from '../../base/limits.js';
-import { Definition, type Relation } from '../../model/definition.js';
-import { scale, subtract } from '../../model/graph/algebra.js';
-import { SCALAR, scalar, type Node } from '../../model/graph/node.js';
+import { SCALAR } from '../../model/graph/node.js';
 import { modelOf, type Model } from '../../model/model.js';
+import { Cones } from '../cones.js';
 import { parseJson } from '../json.js';
+import { ModelBuilder } from '../model-builder.js';
 import { Field } from './field.js';
-import { isVectorFunction, plainVariables, readFunction, type VariableNamed } from './functions.js';
-import { readBox, readCone, type Interval } from './sets.js';
-
-const UNBOUNDED: Interval = { lower: -Infinity, upper: Infinity };
+import { FunctionReader, isVectorFunction } from './functions.js';
+import { readBox, readCone } from './sets.js';
 
 /** Reads the text of a MathOptFormat file (`.mof.json`), as JuMP writes it. */
 export function readMathOptFormat(text: string): Model {
   const file = new Field(parseJson(text));
   checkVersion(file);
   const constraints = file.get('constraints').list();
-  const bounds = collectBounds(constraints);
-  const definition = new Definition();
-  declareVariables(file.get('variables'), bounds, definition);
-  const variableNamed: VariableNamed = (name) =>
-    definition.names.get(name.text()) ?? name.expected('the name of one of the variables');
-  readObjective(file.get('objective'), variableNamed, definition);
-  constraints.forEach((constraint, k) => {
-    const given = constraint.get('name').isPresent && constraint.get('name').text();
-    constraint.within(() =>
-      readConstraint(constraint, given || `c${k + 1}`, { definition, variableNamed, bounds }),
+  const variables = file.get('variables').list();
+  if (variables.length === 0) file.get('variables').fail('the model has no variables');
+  const builder = new ModelBuilder(variables.length);
+  const functions = new FunctionReader(builder.recording, indicesOf(variables));
+  const contradicted = collectBounds(constraints, functions, builder);
+  readObjective(file.get('objective'), functions, builder);
+  const context = { functions, builder, contradicted };
+  constraints.forEach((constraint, k) => constraint.within(() => readConstraint(constraint, k, context)));
+  for (const variable of variables) {
+    const start = variable.get('primal_start');
+    builder.declare(
+      { name: variable.get('name').text(), form: 'scalar', shape: SCALAR, structure: 'full' },
+      start.isPresent ? start.number() : undefined,
     );
-  });
-  return modelOf(definition);
+  }
+  return modelOf(builder.definition);
 }
 
 function checkVersion(file: Field): void {
@@ -42,92 +42,77 @@ function checkVersion(file: Field): void {
     version.fail('is missing, so this is not a MathOptFormat file', ' ');
   }
   const major = version.get('major').number();
-  if (major !== 0 && major !== 1) version.fail(`MathOptFormat ${major} is not supported, only version 1`);
+  if (major !== 0 && major !== 1)
+    version.fail(
+      `MathOptFormat ${major} is not supported, only versions 0.4 to 1.x; write the file as version 1`,
+    );
+}
+
+function indicesOf(variables: readonly Field[]): Map<string, number> {
+  const indices = new Map<string, number>();
+  variables.forEach((variable, k) => {
+    const name = variable.get('name').text();
+    if (indices.set(name, k).size === k) variable.fail(`${name} is already defined`);
+  });
+  return indices;
 }
 
 /**
- * The intersection of the intervals that each variable is put in. Where it is empty the variable is left out:
- * its intervals become constraints, and the result names them as a conflict.
+ * Bounds each variable by the intersection of the intervals that it is put in, and returns those for which that is
+ * empty. They stay free: their intervals become constraints, and the result names them as a conflict.
  */
-function collectBounds(constraints: readonly Field[]): Map<string, Interval> {
-  const bounds = new Map<string, Interval>();
+function collectBounds(
+  constraints: readonly Field[],
+  functions: FunctionReader,
+  { lower, upper }: ModelBuilder,
+): Set<number> {
   for (const constraint of constraints) {
     const field = constraint.get('function');
-    const names = plainVariables(field) ?? [];
-    if (names.length === 0) continue;
-    readBox(constraint.get('set'), names.length, isVectorFunction(field))?.forEach(({ lower, upper }, k) => {
-      const old = bounds.get(names[k].text()) ?? UNBOUNDED;
-      bounds.set(names[k].text(), { lower: Math.max(old.lower, lower), upper: Math.min(old.upper, upper) });
+    const indices = functions.plainVariables(field);
+    if (!indices?.length) continue;
+    readBox(constraint.get('set'), indices.length, isVectorFunction(field))?.forEach((interval, k) => {
+      lower[indices[k]] = Math.max(lower[indices[k]], interval.lower);
+      upper[indices[k]] = Math.min(upper[indices[k]], interval.upper);
     });
   }
-  return new Map([...bounds].filter(([, { lower, upper }]) => lower <= upper));
-}
-
-function declareVariables(field: Field, bounds: ReadonlyMap<string, Interval>, definition: Definition): void {
-  const variables = field.list();
-  checkLimit('variables', variables.length, 'the number of variables');
-  if (variables.length === 0) field.fail('the model has no variables');
-  for (const variable of variables) {
-    const name = variable.get('name').text();
-    const { lower, upper } = bounds.get(name) ?? UNBOUNDED;
-    const start = variable.get('primal_start').isPresent ? variable.get('primal_start').number() : 0;
-    const settings = { start: scalar(start), lower: scalar(lower), upper: scalar(upper) };
-    variable.within(() =>
-      definition.addVariable({ name, form: 'scalar', shape: SCALAR, structure: 'full', ...settings }),
-    );
+  const contradicted = new Set<number>();
+  for (let i = 0; i < lower.length; i++) {
+    if (lower[i] <= upper[i]) continue;
+    contradicted.add(i);
+    [lower[i], upper[i]] = [-Infinity, Infinity];
   }
+  return contradicted;
 }
 
-function readObjective(objective: Field, variableNamed: VariableNamed, definition: Definition): void {
+function readObjective(objective: Field, functions: FunctionReader, builder: ModelBuilder): void {
   const sense = objective.get('sense').text();
   if (!['min', 'max', 'feasibility'].includes(sense))
     objective.get('sense').expected('min, max or feasibility');
   if (sense === 'feasibility' || !objective.get('function').isPresent) return;
-  const rows = objective.within(() => readFunction(objective.get('function'), variableNamed));
+  const rows = objective.within(() => functions.rows(objective.get('function')));
   if (rows.length !== 1) objective.fail(`there are ${rows.length} objectives, and only one is supported`);
-  definition.objective = { node: rows[0], maximize: sense === 'max' };
+  builder.setObjective(rows[0], sense === 'max');
 }
 
 interface Context {
-  readonly definition: Definition;
-  readonly variableNamed: VariableNamed;
-  readonly bounds: ReadonlyMap<string, Interval>;
+  readonly functions: FunctionReader;
+  readonly builder: ModelBuilder;
+  readonly contradicted: ReadonlySet<number>;
 }
-
-type Add = (suffix: string, kind: Relation['kind'], node: Node, implied?: boolean) => void;
 
 function readConstraint(
   constraint: Field,
-  stem: string,
-  { definition, variableNamed, bounds }: Context,
+  place: number,
+  { functions, builder, contradicted }: Context,
 ): void {
-  const add: Add = (suffix, kind, node, implied) => {
-    const name = definition.unusedConstraintName(stem + suffix);
-    definition.addRelation({ name, kind, node, weight: 1, hard: false, implied });
-  };
-  const field = constraint.get('function');
-  const rows = readFunction(field, variableNamed);
-  const box = readBox(constraint.get('set'), rows.length, isVectorFunction(field));
-  if (box) {
-    const names = plainVariables(field);
-    box.forEach((interval, k) => {
-      if (names && bounds.has(names[k].text())) return;
-      addInterval(rows[k], interval, rows.length === 1 ? '' : `(${k + 1})`, add);
-    });
-    return;
-  }
-  const { matrix, mirrored } = readCone(constraint.get('set'), rows);
-  add('', 'blocks', scale(-1, matrix));
-  for (const { row, column, entries } of mirrored) {
-    add(`.symmetry(${row + 1},${column + 1})`, 'equalities', subtract(...entries), true);
-  }
-}
-
-function addInterval(row: Node, { lower, upper }: Interval, suffix: string, add: Add): void {
-  if (lower === upper) return add(suffix, 'equalities', subtract(row, scalar(lower)));
-  const twoSided = lower > -Infinity && upper < Infinity;
-  if (lower > -Infinity)
-    add(twoSided ? `.lower${suffix}` : suffix, 'inequalities', subtract(scalar(lower), row));
-  if (upper < Infinity)
-    add(twoSided ? `.upper${suffix}` : suffix, 'inequalities', subtract(row, scalar(upper)));
+  const name = (constraint.get('name').isPresent && constraint.get('name').text()) || `c${place + 1}`;
+  const [field, set] = [constraint.get('function'), constraint.get('set')];
+  const plain = functions.plainVariables(field);
+  const rows = plain?.map((index) => ~index) ?? functions.rows(field);
+  const box = readBox(set, rows.length, isVectorFunction(field));
+  if (!box) return readCone(set, rows, new Cones(builder, name));
+  box.forEach((interval, k) => {
+    if (plain && !contradicted.has(plain[k])) return;
+    builder.addInterval(name, rows.length === 1 ? '' : `(${k + 1})`, rows[k], interval);
+  });
 }

@@ -2,6 +2,7 @@ import { InputError } from '../../base/errors.js';
 import { checkLimit } from '../../base/limits.js';
 import type { DenseMatrix } from '../../linalg/dense.js';
 import type { FunctionName } from '../scalar-functions.js';
+import type { Recording } from '../tape/recording.js';
 
 export interface Shape {
   readonly rows: number;
@@ -16,6 +17,8 @@ export type Operation =
   | { readonly kind: 'constant'; readonly data: Float64Array }
   /** `entries` are places in x, or in the list of all parameter values. */
   | { readonly kind: 'variable' | 'parameter'; readonly entries: Int32Array }
+  /** `entries` are terms of a file's recording. */
+  | { readonly kind: 'recorded'; readonly entries: Int32Array; readonly recording: Recording }
   /** Picks from the arguments' entries laid end to end: indexing, transposes, blocks and diagonals. */
   | { readonly kind: 'select'; readonly entries: Int32Array }
   | { readonly kind: 'sum'; readonly weights: readonly number[] }

@@ -43,6 +43,8 @@ function absorbedSums(roots: readonly Node[], order: readonly Node[]): Set<Node>
 
 class Lowering {
   private readonly slots = new Map<Node, Int32Array>();
+  /** A model comes from one file at most. */
+  private recorded?: (term: number) => number;
   readonly slotsOf = (node: Node): Int32Array => this.slots.get(node) as Int32Array;
 
   constructor(
@@ -66,6 +68,8 @@ class Lowering {
         return node.entries.map((entry) => (entry === NO_ENTRY ? ZERO : FIRST_VARIABLE + entry));
       case 'parameter':
         return node.entries.map((entry) => FIRST_VARIABLE + this.variableCount + entry);
+      case 'recorded':
+        return node.entries.map((this.recorded ??= node.recording.writeTo(tape)));
       case 'select': {
         const source = endToEnd(args, Int32Array);
         return node.entries.map((entry) => (entry === NO_ENTRY ? ZERO : source[entry]));
