@@ -1,8 +1,8 @@
 import type { DenseMatrix } from '../../linalg/dense.js';
-import { allFinite } from '../../linalg/vector.js';
 import type { Point } from '../../problem/point.js';
 import type { Multipliers } from '../../problem/problem.js';
 import { DampedBfgs } from '../shared/bfgs.js';
+import { exactHessian } from '../shared/exact-hessian.js';
 
 /** The Lagrangian's Hessian at successive iterates: exact where the problem has one, and quasi-Newton elsewhere. */
 export class HessianModel {
@@ -12,8 +12,8 @@ export class HessianModel {
   at(point: Point, multipliers: Multipliers): DenseMatrix {
     const { last } = this;
     this.last = point;
-    const exact = point.problem.hessian?.(point.x, 1, multipliers);
-    if (exact && allFinite(exact.data)) return exact;
+    const exact = exactHessian(point, multipliers);
+    if (exact) return exact;
     this.bfgs ??= new DampedBfgs(point.x.length, true);
     if (last && last !== point) this.bfgs.update(last, point, multipliers);
     return this.bfgs.matrix;

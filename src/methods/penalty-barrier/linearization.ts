@@ -14,7 +14,7 @@ export class LinearizedBlock {
   /** The derivative of tr Y in x. */
   readonly coupling: Float64Array;
   /** How fast tr Y falls as the shift grows. */
-  readonly stiffness: number;
+  readonly traceSlope: number;
 
   constructor(
     readonly derivative: SymmetricMap,
@@ -25,7 +25,7 @@ export class LinearizedBlock {
     this.inverse = slack.factor.inverse();
     const response = symmetricProduct(this.inverse, multiplier);
     this.coupling = addAdjoint(new Float64Array(variables), derivative, response);
-    this.stiffness = trace(response);
+    this.traceSlope = trace(response);
   }
 
   /** How much Y falls when S grows by `change`. */

@@ -5,9 +5,9 @@ import { dampingCurvature, type State } from './subproblem.js';
 /** How far each row's value, and then each block's shift, gives way for a unit of its multiplier. */
 export function compliancesAt({ subproblem, primal, dual }: State, { blocks }: Linearization): Float64Array {
   const { firstInequality, count } = subproblem.rows;
-  return subproblem.softness.map((softness, k) => {
-    if (k >= count) return 1 / (1 / softness + blocks[k - count].stiffness);
-    return k < firstInequality ? softness : softness + primal.slacks[k] / dual.rows[k];
+  return subproblem.inversePenalties.map((inverse, k) => {
+    if (k >= count) return 1 / (1 / inverse + blocks[k - count].traceSlope);
+    return k < firstInequality ? inverse : inverse + primal.slacks[k] / dual.rows[k];
   });
 }
 

@@ -23,7 +23,7 @@ export interface Step extends Move {
 }
 
 /** The constant terms of the Newton equations. */
-interface Forcing {
+interface RightHandSide {
   readonly gradient: Float64Array;
   /** Divided by the compliances, these are the multipliers that would result if x did not move. */
   readonly rows: Float64Array;
@@ -59,30 +59,32 @@ export class NewtonSystem {
     return factorization && new NewtonSystem(state, linearization, metric, compliances, factorization);
   }
 
-  /** Newton's step, to which a `push` adds its `response`. */
-  step(push?: Float64Array): Step {
+  /** Newton's step, plus the `response` to a perturbation of the gradient. */
+  step(perturbation?: Float64Array): Step {
     const { subproblem, primal, dual } = this.state;
-    const { rows, barrier, softness, estimates } = subproblem;
+    const { rows, barrier, inversePenalties, estimates } = subproblem;
     const { jacobian, blocks } = this.linearization;
     const centredSlack = (k: number): number => (k < rows.firstInequality ? 0 : barrier / dual.rows[k]);
     const residual = residuals(primal);
-    const forcing = {
-      gradient: push ? difference(this.objectiveGradient(), push) : this.objectiveGradient(),
-      rows: primal.slacks.map((_, k) => residual[k] + centredSlack(k) + softness[k] * estimates[k]),
+    const terms = {
+      gradient: perturbation ? difference(this.objectiveGradient(), perturbation) : this.objectiveGradient(),
+      rows: primal.slacks.map((_, k) => residual[k] + centredSlack(k) + inversePenalties[k] * estimates[k]),
       blocks: blocks.map(({ inverse }) => scaledMatrix(barrier, inverse)),
       shifts: penaltySlopes(subproblem, primal).subarray(rows.count),
     };
-    const { x, shifts, equalities } = this.solve(forcing);
+    const { x, shifts, equalities } = this.solve(terms);
     const changes = addProduct(new Float64Array(rows.count), jacobian, x);
-    const multipliers = changes.map((change, k) => (forcing.rows[k] + change) / this.compliances[k]);
+    const multipliers = changes.map((change, k) => (terms.rows[k] + change) / this.compliances[k]);
     multipliers.set(equalities);
     const slacks = primal.slacks.map((slack, k) => {
       if (k < rows.firstInequality) return 0;
-      return softness[k] === 0 ? -changes[k] : centredSlack(k) - (slack / dual.rows[k]) * multipliers[k];
+      return inversePenalties[k] === 0
+        ? -changes[k]
+        : centredSlack(k) - (slack / dual.rows[k]) * multipliers[k];
     });
     const blockSlacks = blocks.map((block, j) => block.slackChange(x, shifts[j]));
     const blockChanges = blocks.map((block, j) =>
-      combination(combination(forcing.blocks[j], -1, block.response(blockSlacks[j])), -1, block.multiplier),
+      combination(combination(terms.blocks[j], -1, block.response(blockSlacks[j])), -1, block.multiplier),
     );
     const move = { x, shifts, slacks, blockSlacks };
     return {
@@ -103,31 +105,29 @@ export class NewtonSystem {
   }
 
   /** The inverse of the corrected Hessian of Φ, times a vector. */
-  response(push: Float64Array): Float64Array {
+  response(perturbation: Float64Array): Float64Array {
     const { blocks, jacobian } = this.linearization;
     return this.solve({
-      gradient: scaled(-1, push),
+      gradient: scaled(-1, perturbation),
       rows: new Float64Array(jacobian.rows),
       blocks: blocks.map(({ inverse }) => zeros(inverse.rows)),
       shifts: new Float64Array(blocks.length),
     }).x;
   }
 
-  private solve(forcing: Forcing): Move & { equalities: Float64Array } {
+  private solve(terms: RightHandSide): Move & { equalities: Float64Array } {
     const { firstInequality, count, fixed } = this.state.subproblem.rows;
     const { jacobian, blocks } = this.linearization;
     const { compliances } = this;
-    const multipliers = forcing.rows.map((term, k) => (k < firstInequality ? 0 : term / compliances[k]));
-    const gradient = addTransposedProduct(forcing.gradient.slice(), jacobian, multipliers);
-    const shifts = forcing.shifts.map(
-      (term, j) => compliances[count + j] * (trace(forcing.blocks[j]) - term),
-    );
+    const multipliers = terms.rows.map((term, k) => (k < firstInequality ? 0 : term / compliances[k]));
+    const gradient = addTransposedProduct(terms.gradient.slice(), jacobian, multipliers);
+    const shifts = terms.shifts.map((term, j) => compliances[count + j] * (trace(terms.blocks[j]) - term));
     blocks.forEach(({ derivative, coupling }, j) => {
-      addAdjoint(gradient, derivative, forcing.blocks[j]);
+      addAdjoint(gradient, derivative, terms.blocks[j]);
       if (shifts[j] !== 0) addScaled(gradient, -shifts[j], coupling);
     });
     for (const i of fixed) gradient[i] = 0;
-    const right = concatenate(gradient, forcing.rows.subarray(0, firstInequality));
+    const right = concatenate(gradient, terms.rows.subarray(0, firstInequality));
     const solution = this.factorization.solve(scaled(-1, right));
     const x = solution.slice(0, gradient.length);
     blocks.forEach(({ coupling }, j) => (shifts[j] += compliances[count + j] * dot(coupling, x)));

@@ -6,12 +6,14 @@ import { addScaled, concatenate, dot, norm2, normInf, scaled } from '../../linal
 import { Point } from '../../problem/point.js';
 import { allConstraints } from '../../problem/violation.js';
 import { type Estimate, isFeasible, type Outcome, type Run } from '../method.js';
+import { lineSearch, UNCORRECTED } from '../shared/line-search.js';
 import { HessianModel } from './hessian.js';
-import { type CorrectionRule, InertiaCorrection } from './inertia.js';
+import { InertiaCorrection } from './inertia.js';
 import { linearize } from './linearization.js';
 import { NewtonSystem, type Step } from './newton-system.js';
+import { BARRIER, PUBLISHED } from './parameters.js';
 import { Rows } from './rows.js';
-import { BOUND_PUSH, centredDual, firstShift, insideBounds } from './start.js';
+import { centredDual, firstShift, insideBounds } from './start.js';
 import {
   type Dual,
   merit,
@@ -26,33 +28,16 @@ import {
 } from './subproblem.js';
 import { combination, lengthInCone } from '../shared/symmetric.js';
 
-// The paper's (35), (39), (40) and (47), and the inertia correction of Wächter and Biegler that it cites.
-const SUBPROBLEM_TOLERANCE = 10;
-const LINEAR_RATE = 5;
-const SUPERLINEAR_RATE = 1.5;
-const LEAST_FRACTION = 0.99;
-const SUFFICIENT_DECREASE = 0.001;
-const CORRECTION_RULE: CorrectionRule = { firstGrowth: 100, growth: 8, surplus: 1 };
-
-// The paper leaves these open. θ and βmin are SAFEGUARD/ρ, and βmax is the reciprocal.
-const FIRST_BARRIER = 0.1;
-const FIRST_PENALTY = 10;
-const SAFEGUARD = 1e-10;
-// A hard constraint's weight.
-const HARD_WEIGHT = 1e4;
-// Beyond this the multipliers ρh are rounding error.
-const LARGEST_PENALTY = 1e30;
-
 /**
  * The paper's Algorithm 1. Its variables are x, a slack for each inequality and a shift for each block, which
  * the functions here keep in one vector, in that order.
  */
 export async function publishedPenaltyBarrier(run: Run, start: Estimate): Promise<Outcome> {
-  let penalty = run.settings.initialPenalty ?? FIRST_PENALTY;
+  let penalty = run.settings.initialPenalty ?? PUBLISHED.firstPenalty;
   let state = firstState(start.point, penalty);
   if (!state) return { ...start, ending: 'stalled' };
   const hessian = new HessianModel();
-  const inertia = new InertiaCorrection(CORRECTION_RULE);
+  const inertia = new InertiaCorrection(PUBLISHED.inertia);
   const metric = start.point.x.map(() => 1);
   const end = (last: State, ending: Outcome['ending']): Outcome => ({
     point: last.primal.point,
@@ -61,11 +46,14 @@ export async function publishedPenaltyBarrier(run: Run, start: Estimate): Promis
   });
   for (let isStuck = false; ;) {
     const { barrier } = state.subproblem;
-    if (isStuck || normInf(meritGradient(state)) <= SUBPROBLEM_TOLERANCE * Math.max(barrier, 1 / penalty)) {
+    if (
+      isStuck ||
+      normInf(meritGradient(state)) <= PUBLISHED.subproblemTolerance * Math.max(barrier, 1 / penalty)
+    ) {
       state = { ...state, dual: impliedDual(state) };
       if (await mayStop(run, state)) return end(state, 'converged');
-      if (penalty > LARGEST_PENALTY) return end(state, 'stalled');
-      const growth = Math.max(LINEAR_RATE, penalty ** (SUPERLINEAR_RATE - 1));
+      if (penalty > PUBLISHED.largestPenalty) return end(state, 'stalled');
+      const growth = Math.max(PUBLISHED.linearRate, penalty ** (PUBLISHED.superlinearRate - 1));
       penalty *= growth;
       state = { ...state, subproblem: tightened(state.subproblem, growth) };
     }
@@ -76,9 +64,9 @@ export async function publishedPenaltyBarrier(run: Run, start: Estimate): Promis
     const direction = safeguarded(
       concatenate(concatenate(step.x, step.slacks), step.shifts),
       gradient,
-      SAFEGUARD / penalty,
+      PUBLISHED.safeguard / penalty,
     );
-    const next = backtrack(state, direction, dot(gradient, direction));
+    const next = await backtrack(state, direction, dot(gradient, direction));
     // A direction that is lost in rounding is the paper's d = 0.
     isStuck = !next;
     if (!next) continue;
@@ -95,15 +83,21 @@ export async function publishedPenaltyBarrier(run: Run, start: Estimate): Promis
 }
 
 function firstState(start: Point, penalty: number): State | undefined {
-  const point = insideBounds(start, BOUND_PUSH);
+  const point = insideBounds(start, BARRIER.start.boundPush);
   if (!point) return undefined;
   const rows = new Rows(point.problem);
-  const softness = new Float64Array(rows.count + point.problem.blocks.length);
+  const inversePenalties = new Float64Array(rows.count + point.problem.blocks.length);
   allConstraints(point.problem).forEach(({ weight, hard }, k) => {
-    softness[rows.placeOf(k)] = 1 / (penalty * (hard ? HARD_WEIGHT : weight) ** 2);
+    inversePenalties[rows.placeOf(k)] = 1 / (penalty * (hard ? PUBLISHED.hardWeight : weight) ** 2);
   });
-  const reach = point.x.map(() => Infinity);
-  const subproblem = { rows, barrier: FIRST_BARRIER, softness, estimates: scaled(0, softness), reach };
+  const dampingScales = point.x.map(() => Infinity);
+  const subproblem = {
+    rows,
+    barrier: PUBLISHED.firstBarrier,
+    inversePenalties,
+    estimates: scaled(0, inversePenalties),
+    dampingScales,
+  };
   const shifts = Float64Array.from(point.values.blocks, (block) => firstShift(symmetricEigenvalues(block)));
   const primal = primalAt(subproblem, point, shifts);
   return primal && { subproblem, primal, dual: centredDual(subproblem, primal) };
@@ -111,8 +105,11 @@ function firstState(start: Point, penalty: number): State | undefined {
 
 /** (39). */
 function tightened(subproblem: Subproblem, growth: number): Subproblem {
-  const barrier = Math.min(subproblem.barrier / LINEAR_RATE, subproblem.barrier ** SUPERLINEAR_RATE);
-  return { ...subproblem, barrier, softness: scaled(1 / growth, subproblem.softness) };
+  const barrier = Math.min(
+    subproblem.barrier / PUBLISHED.linearRate,
+    subproblem.barrier ** PUBLISHED.superlinearRate,
+  );
+  return { ...subproblem, barrier, inversePenalties: scaled(1 / growth, subproblem.inversePenalties) };
 }
 
 /** (36). An inequality's two multipliers, ρ(g + s) and μ/s, agree at a minimum, and the second is positive. */
@@ -134,11 +131,11 @@ async function mayStop(run: Run, state: State): Promise<boolean> {
 
 /** (25). */
 function meritGradient({ subproblem, primal }: State): Float64Array {
-  const { rows, softness } = subproblem;
+  const { rows, inversePenalties } = subproblem;
   const { point } = primal;
   const slopes = penaltySlopes(subproblem, primal);
   const centred = centredDual(subproblem, primal);
-  const multipliers = centred.rows.map((value, k) => (softness[k] > 0 ? slopes[k] : value));
+  const multipliers = centred.rows.map((value, k) => (inversePenalties[k] > 0 ? slopes[k] : value));
   const inX = addTransposedProduct(point.derivatives.gradient.slice(), rows.jacobian(point), multipliers);
   point.derivatives.blocks.forEach((map, j) => addAdjoint(inX, map, centred.blocks[j]));
   for (const i of rows.fixed) inX[i] = 0;
@@ -159,28 +156,32 @@ function backtrack(
   { subproblem, primal }: State,
   direction: Float64Array,
   slope: number,
-): { primal: Primal; length: number } | undefined {
+): Promise<{ primal: Primal; length: number } | undefined> {
   const { x, problem } = primal.point;
   const from = concatenate(concatenate(x, primal.slacks), shiftsOf(primal));
   const firstShiftPlace = x.length + primal.slacks.length;
   const current = merit(subproblem, primal);
-  for (let length = 1; Number.isFinite(slope) && current + length * slope < current; length /= 2) {
+  const at = (length: number): { primal: Primal; length: number } | undefined => {
     const to = addScaled(from.slice(), length, direction);
-    if (!subproblem.rows.isInsideBounds(to)) continue;
+    if (!(current + length * slope < current) || !subproblem.rows.isInsideBounds(to)) return undefined;
     const point = new Point(problem, to.slice(0, x.length));
     const trial = primalAt(subproblem, point, to.subarray(firstShiftPlace), to.subarray(x.length));
-    const decrease = trial ? current - merit(subproblem, trial) : 0;
-    if (trial && decrease >= -SUFFICIENT_DECREASE * length * slope && point.isDifferentiable)
-      return { primal: trial, length };
-  }
-  return undefined;
+    return trial && { primal: trial, length };
+  };
+  const accepts = ({ primal: trial, length }: { primal: Primal; length: number }): boolean =>
+    current - merit(subproblem, trial) >= -PUBLISHED.sufficientDecrease * length * slope &&
+    trial.point.isDifferentiable;
+  return lineSearch({ at, accepts }, { ...UNCORRECTED, shortest: Number.MIN_VALUE });
 }
 
 /** (48). */
 function nextDual({ subproblem, dual }: State, step: Step, length: number): Dual {
   const { firstInequality } = subproblem.rows;
   // Kept below 1, to which 1 − μ rounds in the end.
-  const fraction = Math.max(LEAST_FRACTION, 1 - Math.max(subproblem.barrier, Math.sqrt(Number.EPSILON)));
+  const fraction = Math.max(
+    PUBLISHED.leastFraction,
+    1 - Math.max(subproblem.barrier, Math.sqrt(Number.EPSILON)),
+  );
   let dualLength = 1;
   step.dual.rows.forEach((change, k) => {
     if (k >= firstInequality && change < 0)

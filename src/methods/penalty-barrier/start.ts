@@ -8,32 +8,13 @@ import type { Multipliers } from '../../problem/problem.js';
 import { withRightSigns } from '../../problem/verify/conditions.js';
 import { firstOrderGap } from '../../problem/verify/optimality.js';
 import type { MethodSettings } from '../method.js';
-import { holdSatisfied, mayHoldInequality } from './holding.js';
-import { paceOf } from './pace.js';
+import { enforceSatisfied, mayEnforce } from './enforcement.js';
+import { BARRIER, barrierUpdate } from './parameters.js';
 import { hasInterior, Rows } from './rows.js';
 import { type Dual, type Primal, primalAt, type State, type Subproblem } from './subproblem.js';
 import { combination } from '../shared/symmetric.js';
 
-/** How far a start on a bound is moved in, as a share of the bound's size or of the interval. */
-export const BOUND_PUSH = 1e-2;
-// A start that is this share of the push from its bound is meant to be there.
-const INTENDED_GAP = 1e-4;
-// A constraint is held from the start if it is satisfied by this share of its size.
-const ROW_INSIDE = 1e-3;
-const BLOCK_INSIDE = 1e-8;
-// First penalties, in units where the objective and the constraint both have size 1.
-const PENALTY = 1e2;
-const FIRM_PENALTY = 1e4;
-// An affine or hard block is pulled in this much more strongly than the barrier pushes it out.
-const FIRM_PULL = 10;
-// The least first slack of a violated block, and of a row when its multiplier is chosen, as shares of their sizes.
-const BLOCK_SLACK = 0.1;
-const ROW_SLACK = 0.01;
-// In sizes of the variables.
-const FIRST_REACH = 3;
-// A warm start's gap νμ as a share of its error, and the error beyond which it is no better than a cold one.
-const WARM_GAP = 0.1;
-const COLD_ERROR = 1;
+const { start: START, damping } = BARRIER;
 
 /** How much the objective changes over the variables' sizes. */
 export function objectiveSize(point: Point): number {
@@ -49,8 +30,8 @@ export function insideBounds(start: Point, push: number): Point | undefined {
       if (!hasInterior(lower[i], upper[i])) return value;
       const gap = (bound: number): number =>
         push * Math.min(Math.max(1, Math.abs(bound)), upper[i] - lower[i]);
-      if (value - lower[i] < INTENDED_GAP * gap(lower[i])) return lower[i] + gap(lower[i]);
-      return upper[i] - value < INTENDED_GAP * gap(upper[i]) ? upper[i] - gap(upper[i]) : value;
+      if (value - lower[i] < START.intendedGap * gap(lower[i])) return lower[i] + gap(lower[i]);
+      return upper[i] - value < START.intendedGap * gap(upper[i]) ? upper[i] - gap(upper[i]) : value;
     });
     const point = x.every((value, i) => value === start.x[i]) ? start : new Point(start.problem, x);
     if (point.isDefined && point.isDifferentiable) return point;
@@ -62,7 +43,7 @@ export function insideBounds(start: Point, push: number): Point | undefined {
 export function firstShift(eigenvalues: Float64Array): number {
   const largest = eigenvalues.at(-1) ?? -Infinity;
   const size = normInf(eigenvalues) || 1;
-  return largest < -BLOCK_INSIDE * size ? 0 : largest + Math.max(largest, BLOCK_SLACK * size);
+  return largest < -START.blockInside * size ? 0 : largest + Math.max(largest, START.blockSlack * size);
 }
 
 /** μ/s and μS⁻¹, and 0 for the equalities. */
@@ -73,44 +54,45 @@ export function centredDual({ barrier }: Subproblem, { slacks, blocks }: Primal)
   };
 }
 
-/** `looseness` multiplies the damping's reach. */
+/** `dampingFactor` multiplies the damping's scales. */
 export function coldStart(
   start: Point,
   { initialPenalty }: MethodSettings,
-  looseness: number,
+  dampingFactor: number,
 ): State | undefined {
-  const point = insideBounds(start, BOUND_PUSH);
+  const point = insideBounds(start, START.boundPush);
   if (!point) return undefined;
   const { problem } = point;
   const objective = objectiveSize(point);
-  const subproblem = withAllHeld(point, paceOf(problem).firstBarrier * objective, looseness);
-  const { rows, barrier, softness } = subproblem;
+  const subproblem = withAllEnforced(point, barrierUpdate(problem).firstBarrier * objective, dampingFactor);
+  const { rows, barrier, inversePenalties } = subproblem;
   const values = rows.values(point);
   const sizes = constraintSizes(point);
   [...problem.equalities, ...problem.inequalities].forEach(({ affine, hard }, k) => {
     const isEquality = k < rows.firstInequality;
     if (
       !isEquality &&
-      values[k] < -ROW_INSIDE * sizes[k] &&
-      mayHoldInequality(problem, k - rows.firstInequality)
+      values[k] < -START.rowInside * sizes[k] &&
+      mayEnforce(problem, k - rows.firstInequality)
     )
       return;
-    const penalty = hard || (isEquality && affine) ? FIRM_PENALTY : PENALTY;
-    softness[k] = 1 / (initialPenalty ?? (penalty * objective) / sizes[k] ** 2);
+    const penalty = hard || (isEquality && affine) ? START.firmPenalty : START.penalty;
+    inversePenalties[k] = 1 / (initialPenalty ?? (penalty * objective) / sizes[k] ** 2);
   });
   const shifts = Float64Array.from(problem.blocks, ({ affine, hard }, j) => {
     const eigenvalues = symmetricEigenvalues(point.values.blocks[j]);
     const shift = firstShift(eigenvalues);
-    const push = sum(eigenvalues.map((value) => barrier / (shift - value)));
+    const barrierSlope = sum(eigenvalues.map((value) => barrier / (shift - value)));
     if (shift > 0)
-      softness[rows.count + j] = 1 / (initialPenalty ?? ((affine || hard ? FIRM_PULL : 1) * push) / shift);
+      inversePenalties[rows.count + j] =
+        1 / (initialPenalty ?? ((affine || hard ? START.firmBlockFactor : 1) * barrierSlope) / shift);
     return shift;
   });
   const primal = primalAt(subproblem, point, shifts);
   if (!primal) return undefined;
   const dual = centredDual(subproblem, primal);
   for (let k = rows.firstInequality; k < rows.firstBound; k++) {
-    if (softness[k] > 0) dual.rows[k] = Math.min(dual.rows[k], barrier / (ROW_SLACK * sizes[k]));
+    if (inversePenalties[k] > 0) dual.rows[k] = Math.min(dual.rows[k], barrier / (START.rowSlack * sizes[k]));
   }
   return { subproblem, primal, dual };
 }
@@ -124,32 +106,38 @@ export function warmStart(
   const multipliers = withRightSigns(given);
   const objective = objectiveSize(start);
   const error = Math.max(firstOrderGap(start, multipliers, objective), tolerance);
-  const point = error < COLD_ERROR ? insideBounds(start, BOUND_PUSH * error) : undefined;
+  const point = error < 1 ? insideBounds(start, START.boundPush * error) : undefined;
   if (!point) return undefined;
-  const subproblem = withAllHeld(point, (WARM_GAP * error * objective) / new Rows(point.problem).degree);
-  const { rows, barrier, softness, estimates } = subproblem;
+  const subproblem = withAllEnforced(
+    point,
+    (START.warmGap * error * objective) / new Rows(point.problem).degree,
+  );
+  const { rows, barrier, inversePenalties, estimates } = subproblem;
   const sizes = constraintSizes(point);
   multiplierSizes(multipliers).forEach((size, k) => {
-    softness[rows.placeOf(k)] = sizes[k] ** 2 / (FIRM_PENALTY * objective);
+    inversePenalties[rows.placeOf(k)] = sizes[k] ** 2 / (START.firmPenalty * objective);
     estimates[rows.placeOf(k)] = k < rows.firstInequality ? multipliers.equalities[k] : size;
   });
   const shifts = Float64Array.from(point.values.blocks, (block, j) => {
-    const gap = Math.min(barrier / trace(multipliers.blocks[j]), BLOCK_SLACK * sizes[rows.firstBound + j]);
+    const gap = Math.min(
+      barrier / trace(multipliers.blocks[j]),
+      START.blockSlack * sizes[rows.firstBound + j],
+    );
     return Math.max(0, (symmetricEigenvalues(block).at(-1) ?? 0) + gap);
   });
   const primal = primalAt(subproblem, point, shifts);
   if (!primal) return undefined;
   const dual = centredDual(subproblem, primal);
   dual.rows.set(multipliers.equalities);
-  const blocks = dual.blocks.map((centred, j) => combination(multipliers.blocks[j], WARM_GAP, centred));
-  return holdSatisfied({ subproblem, primal, dual: { rows: dual.rows, blocks } });
+  const blocks = dual.blocks.map((centred, j) => combination(multipliers.blocks[j], START.warmGap, centred));
+  return enforceSatisfied({ subproblem, primal, dual: { rows: dual.rows, blocks } });
 }
 
-function withAllHeld(point: Point, barrier: number, looseness = 1): Subproblem {
+function withAllEnforced(point: Point, barrier: number, dampingFactor = 1): Subproblem {
   const rows = new Rows(point.problem);
-  const softness = new Float64Array(rows.count + point.problem.blocks.length);
-  const reach = stepSizes(point).map((size) => looseness * FIRST_REACH * size);
-  return { rows, barrier, softness, estimates: softness.slice(), reach };
+  const inversePenalties = new Float64Array(rows.count + point.problem.blocks.length);
+  const dampingScales = stepSizes(point).map((size) => dampingFactor * damping.firstScale * size);
+  return { rows, barrier, inversePenalties, estimates: inversePenalties.slice(), dampingScales };
 }
 
 /** For each constraint the larger of its value and its change over the variables' sizes. */

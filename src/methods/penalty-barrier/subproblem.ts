@@ -1,18 +1,14 @@
 import { cholesky, type Cholesky } from '../../linalg/cholesky.js';
-import { addToDiagonal, type DenseMatrix, scaledMatrix, trace } from '../../linalg/dense.js';
-import { concatenate, normInf } from '../../linalg/vector.js';
+import { addToDiagonal, type DenseMatrix, scaledMatrix } from '../../linalg/dense.js';
+import { concatenate } from '../../linalg/vector.js';
 import type { Point } from '../../problem/point.js';
 import type { Multipliers } from '../../problem/problem.js';
 import type { Rows } from './rows.js';
 
-// A few dozen units in the last place of f, and a few in that of a block's largest entry.
-const ROUNDING_OF_OBJECTIVE = 1e-14;
-const ROUNDING_OF_BLOCK = 1e-15;
-
 /**
  * The function that one stage minimizes over x, the rows' slacks s and the blocks' shifts t:
  *
- *     Φ = f + Σ (estimate·r + r² / (2·softness)) + barrier·(damping − Σ log s − Σ log det(tI − G))
+ *     Φ = f + Σ (estimate·r + ρr²/2) + barrier·(damping − Σ log s − Σ log det(tI − G))
  *
  * The residual r is c + s for a row and t for a block. Lists have the rows first, then the blocks.
  */
@@ -20,12 +16,12 @@ export interface Subproblem {
   readonly rows: Rows;
   /** μ. */
   readonly barrier: number;
-  /** 1/ρ for each constraint. With 0 the constraint is held: its residual cannot move. */
-  readonly softness: Float64Array;
+  /** 1/ρ for each constraint. With 0 the constraint is enforced: its residual cannot move. */
+  readonly inversePenalties: Float64Array;
   /** Of the multipliers, or of their traces. With good estimates a finite penalty is enough. */
   readonly estimates: Float64Array;
-  /** The damping is Σ √(1 + (x/reach)²). Without it a barrier rewards going far out, where nothing is active. */
-  readonly reach: Float64Array;
+  /** The damping is Σ √(1 + (x/scale)²). Without it a barrier rewards going far out, where nothing is active. */
+  readonly dampingScales: Float64Array;
 }
 
 export interface BlockSlack {
@@ -78,12 +74,13 @@ export function primalAt(
   shifts: Float64Array,
   givenSlacks?: Float64Array,
 ): Primal | undefined {
-  const { rows, softness } = subproblem;
+  const { rows, inversePenalties } = subproblem;
   if (!point.isDefined) return undefined;
   const values = rows.values(point);
   const slacks = new Float64Array(rows.count);
   for (let k = rows.firstInequality; k < rows.count; k++) {
-    slacks[k] = softness[k] === 0 ? -values[k] : (givenSlacks?.[k] ?? bestSlack(subproblem, k, values[k]));
+    slacks[k] =
+      inversePenalties[k] === 0 ? -values[k] : (givenSlacks?.[k] ?? bestSlack(subproblem, k, values[k]));
     if (!(slacks[k] > 0)) return undefined;
   }
   const blocks: BlockSlack[] = [];
@@ -95,11 +92,11 @@ export function primalAt(
   return { point, values, slacks, blocks };
 }
 
-/** The positive root of s·(estimate + (value + s)/softness) = barrier, without cancellation. */
-function bestSlack({ barrier, softness, estimates }: Subproblem, row: number, value: number): number {
-  const half = (value + softness[row] * estimates[row]) / 2;
-  const root = Math.sqrt(half * half + barrier * softness[row]);
-  return half > 0 ? (barrier * softness[row]) / (root + half) : root - half;
+/** The positive root of s·(estimate + ρ(value + s)) = barrier, without cancellation. */
+function bestSlack({ barrier, inversePenalties, estimates }: Subproblem, row: number, value: number): number {
+  const half = (value + inversePenalties[row] * estimates[row]) / 2;
+  const root = Math.sqrt(half * half + barrier * inversePenalties[row]);
+  return half > 0 ? (barrier * inversePenalties[row]) / (root + half) : root - half;
 }
 
 export function shiftsOf({ blocks }: Primal): Float64Array {
@@ -114,17 +111,20 @@ export function residuals(primal: Primal): Float64Array {
 }
 
 /** The derivative of the penalty in each residual. */
-export function penaltySlopes({ softness, estimates }: Subproblem, primal: Primal): Float64Array {
+export function penaltySlopes({ inversePenalties, estimates }: Subproblem, primal: Primal): Float64Array {
   return residuals(primal).map((residual, k) =>
-    softness[k] > 0 ? estimates[k] + residual / softness[k] : 0,
+    inversePenalties[k] > 0 ? estimates[k] + residual / inversePenalties[k] : 0,
   );
 }
 
 /** Φ. */
-export function merit({ rows, barrier, softness, estimates, reach }: Subproblem, primal: Primal): number {
+export function merit(
+  { rows, barrier, inversePenalties, estimates, dampingScales }: Subproblem,
+  primal: Primal,
+): number {
   let penalty = 0;
   residuals(primal).forEach((residual, k) => {
-    if (softness[k] > 0) penalty += residual * (estimates[k] + residual / (2 * softness[k]));
+    if (inversePenalties[k] > 0) penalty += residual * (estimates[k] + residual / (2 * inversePenalties[k]));
   });
   let logarithms = 0;
   for (let k = rows.firstInequality; k < rows.count; k++) logarithms += Math.log(primal.slacks[k]);
@@ -132,26 +132,18 @@ export function merit({ rows, barrier, softness, estimates, reach }: Subproblem,
     const { rows: order, data } = factor.lower;
     for (let i = 0; i < order; i++) logarithms += 2 * Math.log(data[i * order + i]);
   }
-  const damping = primal.point.x.reduce((sum, value, i) => sum + (stretch(value, reach[i]) - 1), 0);
+  const damping = primal.point.x.reduce((sum, value, i) => sum + (stretch(value, dampingScales[i]) - 1), 0);
   return primal.point.values.objective + penalty + barrier * (damping - logarithms);
-}
-
-/** A change in Φ this small may be rounding error. */
-export function meritNoise({ primal, dual }: State): number {
-  return primal.blocks.reduce(
-    (sum, { matrix }, j) => sum + ROUNDING_OF_BLOCK * normInf(matrix.data) * trace(dual.blocks[j]),
-    ROUNDING_OF_OBJECTIVE * Math.abs(primal.point.values.objective),
-  );
 }
 
 /**
  * The damping's gradient is x times this, which is also the curvature of the quadratic that touches it from
  * above. Its true curvature fades too fast for Newton steps.
  */
-export function dampingCurvature({ barrier, reach }: Subproblem, x: Float64Array): Float64Array {
-  return x.map((value, i) => barrier / reach[i] ** 2 / stretch(value, reach[i]));
+export function dampingCurvature({ barrier, dampingScales }: Subproblem, x: Float64Array): Float64Array {
+  return x.map((value, i) => barrier / dampingScales[i] ** 2 / stretch(value, dampingScales[i]));
 }
 
-function stretch(value: number, reach: number): number {
-  return Math.sqrt(1 + (value / reach) ** 2);
+function stretch(value: number, scale: number): number {
+  return Math.sqrt(1 + (value / scale) ** 2);
 }

@@ -14,6 +14,9 @@ export interface Backtracking {
   readonly corrections: number;
 }
 
+/** Halves the step for as long as that changes anything. */
+export const UNCORRECTED: Backtracking = { shrink: 1 / 2, shortest: Number.EPSILON, corrections: 0 };
+
 /** The trial points along one step. */
 export interface SearchPath<Trial> {
   /** Nothing where the problem is undefined. */

@@ -3,7 +3,7 @@ import type { NonlinearProblem } from '../../problem/problem.js';
 import { Relaxation } from '../../problem/relaxation.js';
 import { allConstraints } from '../../problem/violation.js';
 import type { Estimate, Run } from '../method.js';
-import type { Backtracking } from '../shared/line-search.js';
+import { type Backtracking, UNCORRECTED } from '../shared/line-search.js';
 import { balancedWeights, ConstraintScaling, LoosenedScaling, statedWeights } from './constraint-scaling.js';
 import { defaultHessian } from './convexified-hessian.js';
 import type { HessianModel } from './hessian-model.js';
@@ -40,7 +40,7 @@ export function publishedIngredients(
     hessian,
     scaling: new ConstraintScaling(new Relaxation(point.problem, settings.measure, statedWeights(point))),
     region: fixedRegion(),
-    search: { shrink: 1 / 2, shortest: Number.EPSILON, corrections: 0 },
+    search: UNCORRECTED,
     stall: new StallDetection(1, hasHardConstraints(point.problem) ? SQP.stall.patience : Infinity),
     penalty: { first: settings.initialPenalty ?? 1, next: (penalty) => penalty },
     earlyStop: 'kkt',

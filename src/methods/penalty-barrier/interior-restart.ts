@@ -9,17 +9,15 @@ import { lengthInCone } from '../shared/symmetric.js';
 
 // Holds still the variables that the affine blocks do not determine.
 const RIDGE = 1e-12;
-// Of the way to the boundary, where the blocks do not leave room for the whole move.
-const FRACTION = 0.5;
 
 /**
  * A point about `factor` times as deep inside the affine blocks that hold strictly, along Newton's direction for
- * their barrier. For P ⪰ 0 that multiplies P. Gives nothing if they have no such room.
+ * their barrier. For X ⪰ 0 that multiplies X. Gives nothing if they have no such room.
  *
- * The violation of A(K)ᵀP + PA(K) + KᵀK ⪯ 0 at the best K is concave in P. It rises with a small P and falls only
- * with a large one, and no descent crosses that ridge.
+ * Near their boundary the constant terms of a nonlinear block outweigh its products, and a ridge of the violation
+ * can lie between there and the feasible set.
  */
-export function deepened(point: Point, factor: number): Point | undefined {
+export function deeperInside(point: Point, factor: number): Point | undefined {
   const size = point.x.length;
   const inside = point.problem.blocks.flatMap(({ affine }, j) => {
     const slack = affine ? blockSlack(point.values.blocks[j], 0) : undefined;
@@ -42,7 +40,7 @@ export function deepened(point: Point, factor: number): Point | undefined {
   );
   const length = inside.reduce((limit, { map, matrix }) => {
     const change = scaledMatrix(-1, addImage(zeros(map.order), map, direction));
-    return lengthInCone(matrix, change, FRACTION, limit);
+    return lengthInCone(matrix, change, 1 / 2, limit);
   }, factor - 1);
   const moved = length >= factor - 1 ? point.moved(direction, length) : undefined;
   return moved?.isDefined && moved.isDifferentiable ? moved : undefined;
