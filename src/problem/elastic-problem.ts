@@ -69,11 +69,11 @@ export class ElasticProblem implements NonlinearProblem {
         this.extendHessian(hessian, x, weight, multipliers);
   }
 
-  /** Keeps each of the original variables within `reach` times its size from the start. */
-  confine(reach: number): void {
+  /** Keeps each of the original variables within `radius` times its size from the start. */
+  confine(radius: number): void {
     variableSizes(this.start.subarray(0, this.count)).forEach((size, i) => {
-      this.lower[i] = Math.max(this.lower[i], this.start[i] - reach * size);
-      this.upper[i] = Math.min(this.upper[i], this.start[i] + reach * size);
+      this.lower[i] = Math.max(this.lower[i], this.start[i] - radius * size);
+      this.upper[i] = Math.min(this.upper[i], this.start[i] + radius * size);
     });
   }
 
@@ -99,6 +99,13 @@ export class ElasticProblem implements NonlinearProblem {
         ? relaxed.inequalities
         : concatenate(relaxed.inequalities, [sum(slacks) - this.level]);
     return { ...relaxed, inequalities, objective: values.objective };
+  }
+
+  /** With the least slacks that x allows, so that a line search sees the true violation. */
+  settle(x: Float64Array): Float64Array {
+    if (this.margin !== undefined) return x;
+    const slacks = this.relaxation.slacksFor(violations(this.origin(x).values));
+    return concatenate(x.subarray(0, this.count), slacks);
   }
 
   derivatives(x: Float64Array): Derivatives {

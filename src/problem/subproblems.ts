@@ -54,12 +54,12 @@ export async function relaxedStep(
   point: Point,
   model: StepModel,
   relaxation: Relaxation,
-  price: { readonly penalty: number } | { readonly level: number },
+  term: { readonly penalty: number } | { readonly level: number },
 ): Promise<Step> {
   const { values = point.values, sizes = stepSizes(point) } = model;
   const count = point.x.length;
   const slacks = new Float64Array(relaxation.slackCount);
-  const penalty = 'penalty' in price ? price.penalty : 0;
+  const penalty = 'penalty' in term ? term.penalty : 0;
   const isSquared = relaxation.measure === 'l2';
   const rows = limitRows(point, model);
   const quadratic =
@@ -69,11 +69,11 @@ export async function relaxedStep(
     if (quadratic) quadratic.data[i * quadratic.rows + i] = curvature;
     if (!isSquared) rows.add([i], -1, 0);
   }
-  if ('level' in price)
+  if ('level' in term)
     rows.add(
       Array.from(slacks, (_, k) => count + k),
       1,
-      -price.level,
+      -term.level,
     );
   const problem: ConicProblem = {
     quadratic,
@@ -88,10 +88,10 @@ export async function relaxedStep(
     ),
   };
   const amounts = violations(values);
-  const reach = constraintChanges(point.derivatives, sizes).map((change, k) =>
+  const changes = constraintChanges(point.derivatives, sizes).map((change, k) =>
     Math.max(change, 1e-3 * amounts[k]),
   );
-  const slackSizes = relaxation.slacksFor(reach).map((size) => size || 1);
+  const slackSizes = relaxation.slacksFor(changes).map((size) => size || 1);
   const step = await solveForStep(subsolver, problem, concatenate(sizes, slackSizes));
   return {
     ...step,

@@ -4,22 +4,27 @@ import { lagrangianGradient, multiplierSizes, pairings, zeroMultipliers } from '
 import { inwardDirection, steepestSlopes, stepSizes } from '../problem/magnitudes.js';
 import type { Point } from '../problem/point.js';
 import type { Multipliers } from '../problem/problem.js';
-import { largestViolation } from '../problem/violation.js';
 import type { Finding } from './finding.js';
 import { PROBES } from './parameters.js';
+import type { Session } from './session.js';
 import { randomMove } from './starts.js';
 
 /**
  * Whether an `optimal` finding may owe its status to the start alone. First-order conditions also hold on a plateau,
  * at a saddle of high order and at a product of zeros, and no method moves from there.
  */
-export function isInconclusive(finding: Finding, start: Point, isWarm: boolean, tolerance: number): boolean {
+export function isInconclusive(
+  { verifier, settings }: Session,
+  finding: Finding,
+  start: Point,
+  isWarm: boolean,
+): boolean {
   const { point, status, objective } = finding;
   const { problem } = point;
   if (status !== 'optimal') return false;
   if (problem.objectiveKind === 'affine' && normInf(point.derivatives.gradient) === 0) return false;
-  const margin = tolerance * Math.abs(objective);
-  const hasGained = largestViolation(start.values) > tolerance || objective < start.values.objective - margin;
+  const margin = settings.tolerance * Math.abs(objective);
+  const hasGained = objective < start.values.objective - margin || !verifier.isFeasible(start);
   // A warm start is expected to be a solution already.
   if (!hasGained && !isWarm) return true;
   const multipliers = finding.multipliers ?? zeroMultipliers(problem);

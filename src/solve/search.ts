@@ -75,7 +75,7 @@ export class ProblemSearch implements Search<State, Outcome, Result> {
       index === 0 &&
       strategy.mayRestart &&
       options.restarts === undefined &&
-      isInconclusive(found, first.point, options.warmStart !== undefined, session.settings.tolerance);
+      isInconclusive(session, found, first.point, options.warmStart !== undefined);
     const result = buildResult(session, found, strategy.methods[0] === 'conic', evaluations, index);
     const { point, multipliers, ...finding } = found;
     return {

@@ -86,14 +86,9 @@ class Stepper {
     return advance;
   }
 
-  /** The correction is measured as the barrier measures a step: against a variable's size or its room to a bound. */
+  /** The correction is measured as the barrier measures a step: against a variable's size. */
   private factor(state: State, linearization: Linearization): NewtonSystem | undefined {
-    const { point } = state.primal;
-    const { lower, upper } = point.problem;
-    const metric = stepSizes(point).map((size, i) => {
-      const room = Math.min(size, point.x[i] - lower[i], upper[i] - point.x[i]) || size;
-      return state.subproblem.barrier / room ** 2;
-    });
+    const metric = stepSizes(state.primal.point).map((size) => state.subproblem.barrier / size ** 2);
     return NewtonSystem.factor(state, linearization, this.inertia, metric);
   }
 

@@ -76,9 +76,8 @@ export const BARRIER = {
     firmPenalty: 1e4,
     /** The penalty on an affine or hard block outweighs its barrier by this factor. */
     firmBlockFactor: 10,
-    /** The least slack of a violated block, and of a row when its multiplier is chosen, as shares of their sizes. */
+    /** The least slack of a violated block, as a share of its size. */
     blockSlack: 0.1,
-    rowSlack: 0.01,
     /** A warm start's gap νμ as a share of its error. */
     warmGap: 0.1,
   },
@@ -100,8 +99,6 @@ export const BARRIER = {
     easySteps: 3,
     /** Where Φ is not convex, a short step says little about the distance to a minimum. */
     centredWhenNonconvex: 1e-2,
-    /** While the gap νμ exceeds this share of the objective, the path is choosing among local optima. */
-    wideGap: 0.03,
     /** The last regular barrier leaves a gap of this share of the tolerance. */
     lastGap: 0.2,
     /** It gets a few more steps, which a quasi-Newton model needs. */

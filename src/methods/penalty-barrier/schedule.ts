@@ -3,6 +3,7 @@ import { concatenate, normInf } from '../../linalg/vector.js';
 import { stepSizes } from '../../problem/magnitudes.js';
 import type { Point } from '../../problem/point.js';
 import { objectiveScale, plainScale } from '../../problem/verify/optimality.js';
+import { violations } from '../../problem/violation.js';
 import { isFeasible, type Run } from '../method.js';
 import { enforceSatisfied, withMargins, withoutMargins } from './enforcement.js';
 import type { Step } from './newton-system.js';
@@ -23,10 +24,8 @@ export class Schedule {
   lateStages = 0;
   private isPhaseOne: boolean;
   private stagnantStages = 0;
-  private lastResidual: number;
-  private lastSize: number;
+  private stageStart: State;
   private readonly update: BarrierUpdate;
-  private readonly startsInside: boolean;
   private readonly blockSizes: Float64Array;
   private readonly firstObjectiveSize: number;
 
@@ -38,10 +37,8 @@ export class Schedule {
     const { point } = first.primal;
     this.update = barrierUpdate(point.problem);
     this.firstObjectiveSize = objectiveSize(point);
-    this.lastResidual = this.residual(first);
-    this.lastSize = normInf(stepSizes(point));
+    this.stageStart = first;
     this.isPhaseOne = !isWarm;
-    this.startsInside = !isWarm && first.primal.blocks.length > 0 && !this.hasViolatedBlock(first);
     this.blockSizes = constraintSizes(point).subarray(first.subproblem.rows.firstBound);
   }
 
@@ -56,22 +53,24 @@ export class Schedule {
     state = this.isPhaseOne ? withMargins(state, this.blockSizes) : withoutMargins(state);
     const { point } = state.primal;
     let { subproblem } = state;
-    const size = normInf(stepSizes(point));
     if (this.isPhaseOne) {
       const rise = point.values.objective - this.first.primal.point.values.objective;
       const barrier = (phaseOne.gap * Math.max(objectiveSize(point), rise)) / subproblem.rows.degree;
       if (barrier > 2 * subproblem.barrier) subproblem = { ...subproblem, barrier };
-    } else if (size > penalty.runaway * this.lastSize) {
+    } else if (extent(state) > penalty.runaway * extent(this.stageStart)) {
       // A finite penalty may leave Φ unbounded below, and then no stage would end.
-      subproblem = this.withPenaltiesRaised(subproblem, penalty.increase ** 2);
-      this.lastSize = size;
+      const from = ignoresConstraints(point) ? this.stageStart : state;
+      return this.begin({
+        ...from,
+        subproblem: this.withPenaltiesRaised(from.subproblem, penalty.increase ** 2),
+      });
     }
     return { ...state, subproblem };
   }
 
   isStageOver({ subproblem, primal }: State, step: Step, isConvex: boolean): boolean {
     const { centred, centredPerDegree, centredWhenHard } = this.update;
-    const isHard = this.steps > stage.easySteps || this.isChoosing(subproblem, primal.point);
+    const isHard = this.steps > stage.easySteps;
     const whenConvex = isHard ? centredWhenHard : centred + centredPerDegree * subproblem.rows.degree;
     const decrement = -step.slope / subproblem.barrier;
     if (decrement > (isConvex ? whenConvex : stage.centredWhenNonconvex)) return false;
@@ -90,7 +89,7 @@ export class Schedule {
       0,
     );
     const gap = subproblem.barrier * subproblem.rows.degree;
-    const left = isFeasible(this.run, point) ? 0 : this.residual(state) / this.lastResidual;
+    const left = isFeasible(this.run, point) ? 0 : this.residual(state) / this.residual(this.stageStart);
     this.stagnantStages = left > penalty.noProgress ? this.stagnantStages + 1 : 0;
     if (this.stagnantStages > 1 && penaltyTerm > penalty.hopeless * Math.max(objectiveSize(point), gap))
       return undefined;
@@ -105,8 +104,13 @@ export class Schedule {
     const dampingScales = point.x.map((value, i) =>
       Math.max(subproblem.dampingScales[i], damping.share * Math.abs(value)),
     );
-    [this.steps, this.lastResidual, this.lastSize] = [0, this.residual(state), normInf(stepSizes(point))];
-    return this.withPenaltiesRaised({ ...subproblem, barrier, estimates, dampingScales }, increase);
+    const next = this.withPenaltiesRaised({ ...subproblem, barrier, estimates, dampingScales }, increase);
+    return this.begin({ ...state, subproblem: next }).subproblem;
+  }
+
+  private begin(state: State): State {
+    this.steps = 0;
+    return (this.stageStart = state);
   }
 
   private lowerBarrier({ subproblem, primal: { point } }: State): number {
@@ -117,15 +121,8 @@ export class Schedule {
       this.lateStages++;
       return reduction * subproblem.barrier;
     }
-    const usual = this.steps <= 1 ? fastReduction : reduction;
-    const barrier = subproblem.barrier * (this.isChoosing(subproblem, point) ? 1 / 2 : usual);
+    const barrier = subproblem.barrier * (this.steps <= 1 ? fastReduction : reduction);
     return Math.max(barrier, this.lastBarrier({ ...subproblem, barrier }, point));
-  }
-
-  /** From a start inside the blocks, which had no phase I to lead it to the path, following it closely finds better optima. */
-  private isChoosing({ barrier, rows }: Subproblem, { values }: Point): boolean {
-    const objective = Math.max(Math.abs(values.objective), stage.wideGap * this.firstObjectiveSize);
-    return this.startsInside && barrier * rows.degree > stage.wideGap * objective;
   }
 
   private isLast(subproblem: Subproblem, point: Point): boolean {
@@ -173,4 +170,14 @@ function multiplierEstimates({ subproblem, dual }: State, step: Step): Float64Ar
     Math.max(value + step.dual.rows[k], k < subproblem.rows.firstInequality ? -Infinity : 0),
   );
   return concatenate(rows, dual.blocks.map(trace));
+}
+
+function extent({ primal }: State): number {
+  return normInf(stepSizes(primal.point));
+}
+
+/** Whether some constraint is violated by a fair share of its size, so that the iterates do not even follow it. */
+function ignoresConstraints(point: Point): boolean {
+  const sizes = constraintSizes(point);
+  return violations(point.values).some((amount, k) => amount > sizes[k] / penalty.increase);
 }

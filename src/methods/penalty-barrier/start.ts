@@ -90,11 +90,7 @@ export function coldStart(
   });
   const primal = primalAt(subproblem, point, shifts);
   if (!primal) return undefined;
-  const dual = centredDual(subproblem, primal);
-  for (let k = rows.firstInequality; k < rows.firstBound; k++) {
-    if (inversePenalties[k] > 0) dual.rows[k] = Math.min(dual.rows[k], barrier / (START.rowSlack * sizes[k]));
-  }
-  return { subproblem, primal, dual };
+  return { subproblem, primal, dual: centredDual(subproblem, primal) };
 }
 
 /** Joins the path where its error is about that of the given pair. Gives nothing if that is at its beginning. */

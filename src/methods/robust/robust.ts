@@ -1,5 +1,4 @@
 import { normInf } from '../../linalg/vector.js';
-import { scaledParts } from '../../problem/lagrangian.js';
 import type { Run } from '../method.js';
 import { DampedBfgs } from '../shared/bfgs.js';
 import { armijo, penaltyFunction } from '../sqp/acceptance.js';
@@ -71,9 +70,5 @@ async function cautiousStep(subproblems: Subproblems): Promise<Step | undefined>
   const consistent = await subproblems.stabilizedStep();
   if (consistent) return consistent;
   const least = await subproblems.feasibilityStep();
-  if (!least) return undefined;
-  const step = (await subproblems.shiftedStep(least, SQP.keptGain)) ?? least;
-  // That subproblem's interior is thin, so its multipliers can be huge, and would grow further through the Hessian.
-  const excess = subproblems.threshold(step) / subproblems.moderatePenalty;
-  return excess > 1 ? { ...step, multipliers: scaledParts(1 / excess, step.multipliers) } : step;
+  return least && ((await subproblems.shiftedStep(least, SQP.keptGain)) ?? least);
 }

@@ -15,20 +15,23 @@ export interface Search {
   /** In iterations. */
   readonly patience: number;
   /** Keeps each variable within this many of its sizes from where it starts. */
-  readonly reach?: number;
+  readonly radius?: number;
 }
 
 /** Runs `inner` on the elastic problem that minimizes the relaxation's measure. */
 export async function lowerMeasure(run: Run, from: Point, inner: Method, search: Search): Promise<Outcome> {
-  const { relaxation, isEnough, patience, reach } = search;
+  const { relaxation, isEnough, patience, radius } = search;
   const { tolerance } = run.settings;
   const elastic = new ElasticProblem(relaxation, from);
-  if (reach !== undefined) elastic.confine(reach);
-  const isDone = ({ x, values }: Point, multipliers?: Multipliers): boolean => {
-    const origin = elastic.origin(x);
+  if (radius !== undefined) elastic.confine(radius);
+  const isDone = (point: Point, multipliers?: Multipliers): boolean => {
+    const origin = elastic.origin(point.x);
     if (isEnough(origin)) return true;
-    if (!multipliers || largestViolation(values) > tolerance * Math.max(1, values.objective)) return false;
-    return provesLeastViolation(origin, relaxation, relaxation.originalMultipliers(multipliers), tolerance);
+    return (
+      multipliers !== undefined &&
+      provesLeastViolation(origin, relaxation, relaxation.originalMultipliers(multipliers), tolerance) &&
+      largestViolation(point.settled.values) <= tolerance
+    );
   };
   let toBeat = Infinity;
   let waited = 0;

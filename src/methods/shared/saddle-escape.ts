@@ -1,8 +1,7 @@
 import { rowOf } from '../../linalg/dense.js';
 import { normInf, scaled } from '../../linalg/vector.js';
 import { isSemidefinite } from '../../problem/convexity.js';
-import { inwardDirection, objectiveSlope, stepSizes } from '../../problem/magnitudes.js';
-import type { Point } from '../../problem/point.js';
+import { stepSizes } from '../../problem/magnitudes.js';
 import type { Estimate, Method, Outcome, Run } from '../method.js';
 import { ActiveFace, curvatureAlong } from './active-face.js';
 import { scaledHessian } from './exact-hessian.js';
@@ -15,17 +14,9 @@ const DISTANCE = 0.1;
  * First-order conditions hold at saddle points too, and a symmetric start leads straight to one. Descends again
  * from either side of a KKT point that may be one, and gives the better outcome.
  */
-export async function escapeSaddle(
-  run: Run,
-  start: Point,
-  found: Outcome,
-  descend: Method,
-): Promise<Outcome> {
+export async function escapeSaddle(run: Run, found: Outcome, descend: Method): Promise<Outcome> {
   const { tolerance } = run.settings;
-  // A start without any slope, such as zero for a product of variables, may fall at a higher order.
-  const isFlat =
-    found.point === start && run.problem.objectiveKind === 'general' && objectiveSlope(start) === 0;
-  const direction = negativeCurvature(found, tolerance) ?? (isFlat ? inwardDirection(start) : undefined);
+  const direction = negativeCurvature(found, tolerance);
   if (!direction) return found;
   const { objective } = found.point.values;
   for (const length of [DISTANCE, -DISTANCE]) {

@@ -1,5 +1,7 @@
+import { isConic } from '../../problem/convexity.js';
 import type { Point } from '../../problem/point.js';
 import { largestViolation, measureViolation } from '../../problem/violation.js';
+import { conic } from '../conic.js';
 import { type Estimate, isFeasible, type Outcome, type Run } from '../method.js';
 import { bestOfLeastViolation, isHalted, minimizeViolation } from './least-violation.js';
 import { escapeSaddle } from './saddle-escape.js';
@@ -16,8 +18,25 @@ export type Descent = (
   ceiling?: number,
 ) => Promise<Outcome & { bestFeasible?: Point }>;
 
-/** Adds what the papers leave out to a method's `first` descent: feasibility restoration and the saddle escape. */
+/** Adds what the papers leave out to a method's `first` descent. Any later one is a plain `descend`. */
 export async function safeguarded(
+  run: Run,
+  start: Estimate,
+  first: Descent,
+  descend: Descent,
+): Promise<Outcome> {
+  const outcome = await descendAndRestore(run, start, first, descend);
+  if (outcome.ending === 'converged' && isFeasible(run, outcome.point))
+    return escapeSaddle(run, outcome, descend);
+  const mayGoOn = !isHalted(outcome) || outcome.ending === 'iteration-limit';
+  if (!mayGoOn || !isConic(run.problem) || (await run.judge(outcome.point, outcome.multipliers)))
+    return outcome;
+  // Such a problem is its own subproblem, and the subsolver spans sizes and valleys that short steps cannot.
+  const whole = await conic(run, start);
+  return whole.ending === 'iteration-limit' ? outcome : whole;
+}
+
+async function descendAndRestore(
   run: Run,
   start: Estimate,
   first: Descent,
@@ -36,7 +55,7 @@ export async function safeguarded(
       return restored;
     outcome = await descend(run, { point }, ceiling);
   }
-  return outcome.ending === 'converged' ? escapeSaddle(run, start.point, outcome, descend) : outcome;
+  return outcome;
 }
 
 /** A feasible point, or else the best point of least violation. */

@@ -37,8 +37,9 @@ export type Preset = (run: Run, start: Estimate) => Algorithm;
 /** A method from its two presets. */
 export function sqpMethod(presets: { published: Preset; default: Preset }): Method {
   return (run, start) => {
-    const preset = run.settings.published ? presets.published : presets.default;
     const descend: Descent = (inner, from, ceiling = Infinity) => {
+      // No paper has the elastic problems of the safeguards.
+      const preset = run.settings.published && inner === run ? presets.published : presets.default;
       const { ingredients, propose } = preset(inner, from);
       return new Iteration(inner, from, ingredients, ceiling).run(propose);
     };
@@ -65,7 +66,7 @@ class Iteration {
 
   async run(propose: StepRule): ReturnType<Descent> {
     const { host, ingredients } = this;
-    const { scaling, stall } = ingredients;
+    const { scaling, region, stall } = ingredients;
     if (ingredients.hessian.lacksMultipliers) await this.estimateMultipliers();
     for (;;) {
       const proposal = await propose(new Subproblems(host, this.point, ingredients));
@@ -84,7 +85,10 @@ class Iteration {
 
       if (this.mayLackMultipliers() && (await this.isVerified())) return this.outcome('converged');
       // The loosened problem may be solved while its excess keeps the given one from being.
-      if (stall.idleSteps > 1 && scaling.tighten()) stall.reset();
+      if (stall.idleSteps > 1 && scaling.tighten()) {
+        stall.reset();
+        region.reset();
+      }
       if (stall.hasStopped || stall.isBlocked) return this.outcome('stalled');
     }
   }

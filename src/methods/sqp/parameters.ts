@@ -22,8 +22,9 @@ export const SQP = {
     loosening: 1e-2,
   },
   stall: {
-    /** A step shorter than this is standing still. */
-    idleStep: 1e-9,
+    /** A step is idle if it is this short, changes the objective by at most this share and leaves the violation. */
+    shortStep: 1e-6,
+    levelObjective: 1e-10,
     /** A step cut below this share shows that the linearization promises what the constraints cannot keep. */
     shortLength: 0.01,
     /** Such steps must bring the violation down to this share within the patience. */
@@ -46,8 +47,6 @@ export const SQP = {
   subsolverError: 1e-9,
   /** A linearized violation of this share of the violation counts as none. */
   negligibleShare: 1e-6,
-  /** The share of the fall in the penalty term that the objective may not use up. */
-  descentReserve: 0.1,
   /** The share of the best step's gain in feasibility that a shifted step keeps. The rest gives it an interior. */
   keptGain: 0.9,
 } as const;

@@ -8,15 +8,15 @@ import { lowerMeasure } from '../shared/lower-measure.js';
 import type { Descent } from '../shared/safeguards.js';
 
 // Each search keeps the linear matrix inequalities at `depth` times their first distance from the boundary, and
-// moves the variables by at most `reach` times their size: unconfined, they drift far for tiny gains. The deep
+// moves the variables by at most `radius` times their size: unconfined, they drift far for tiny gains. The deep
 // searches make the bilinear terms outweigh the constant ones.
 const SEARCHES = [
-  { depth: 0.5, reach: 3 },
-  { depth: 0.5, reach: 3 },
-  { depth: 0.5, reach: 3 },
-  { depth: 0.5, reach: 10 },
-  { depth: 10, reach: 30 },
-  { depth: 100, reach: 30 },
+  { depth: 0.5, radius: 3 },
+  { depth: 0.5, radius: 3 },
+  { depth: 0.5, radius: 3 },
+  { depth: 0.5, radius: 10 },
+  { depth: 10, radius: 30 },
+  { depth: 100, radius: 30 },
 ];
 // A search that leaves more than this share of the violation is not repeated at its depth.
 const WORTH_REPEATING = 0.999;
@@ -48,7 +48,7 @@ async function phaseOne(run: Run, start: Point, descend: Method): Promise<Outcom
   if (normInf(distances) === 0) return undefined;
   let point = start;
   let exhausted = 0;
-  for (const { depth, reach } of SEARCHES) {
+  for (const { depth, radius } of SEARCHES) {
     if (depth === exhausted) continue;
     const relaxation = new Relaxation(problem, run.settings.measure, weights, scaled(depth, distances));
     const before = relaxation.violation(point.values);
@@ -56,7 +56,7 @@ async function phaseOne(run: Run, start: Point, descend: Method): Promise<Outcom
       relaxation,
       isEnough: (at) => isFeasible(run, at),
       patience: PATIENCE,
-      reach,
+      radius,
     });
     ({ point } = outcome);
     if (relaxation.violation(point.values) > WORTH_REPEATING * before) exhausted = depth;

@@ -1,4 +1,3 @@
-import { ROUNDING } from '../shared/line-search.js';
 import { SQP } from './parameters.js';
 
 export interface Move {
@@ -37,12 +36,13 @@ export class StallDetection {
 
   moved(move: Move): void {
     const { size, length, isConsistent, objective, violation } = move;
-    const { idleStep, shortLength, requiredFall } = SQP.stall;
-    const isLevel = (value: number, before = NaN): boolean =>
-      Math.abs(value - before) <= ROUNDING * Math.abs(value);
-    const isIdle =
-      size < idleStep ||
-      (isLevel(objective, this.last?.objective) && isLevel(violation, this.last?.violation));
+    const { shortStep, levelObjective, shortLength, requiredFall } = SQP.stall;
+    // A variable may be in tiny units, so a short step is idle only if it also achieves nothing.
+    const { last = move } = this;
+    const hasGained =
+      Math.abs(objective - last.objective) > levelObjective * Math.abs(objective) ||
+      violation < requiredFall * last.violation;
+    const isIdle = size < shortStep && !hasGained;
     [this.idleSteps, this.failures, this.last] = [isIdle ? this.idleSteps + 1 : 0, 0, move];
     if (violation === 0 || (isConsistent && length > shortLength))
       this.blockedSteps = Math.max(0, this.blockedSteps - 1);

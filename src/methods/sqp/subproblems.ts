@@ -55,9 +55,10 @@ export class Subproblems {
   private readonly box: Box;
   private readonly values: PerConstraint;
   private readonly relaxation: Relaxation;
-  private readonly faceModel?: QuadraticModel;
+  /** The best model for steps that meet the linearized constraints. */
+  private readonly fastModel: QuadraticModel;
   private knownModel?: QuadraticModel;
-  private readonly plainSteps = new Map<QuadraticModel, Step | undefined>();
+  private knownPlainStep?: Found;
 
   constructor(
     private readonly subsolver: Subsolver,
@@ -73,17 +74,12 @@ export class Subproblems {
       ROUNDING * this.violation;
     this.negligible = SQP.negligibleShare * this.violation + this.noise;
     this.relaxation = scaling.relaxationAt(point);
-    this.faceModel = hessian.onFace?.(point);
+    this.fastModel = hessian.onFace?.(point) ?? this.safeModel;
   }
 
   /** The model whose steps are sure to lead downhill. */
   get safeModel(): QuadraticModel {
     return (this.knownModel ??= this.ingredients.hessian.at(this.point));
-  }
-
-  /** The best model for steps that meet the linearized constraints. */
-  get fastModel(): QuadraticModel {
-    return this.faceModel ?? this.safeModel;
   }
 
   /** A penalty that outweighs the multipliers of well-behaved constraints. */
@@ -92,20 +88,9 @@ export class Subproblems {
   }
 
   /** Minimizes ∇fᵀd + ½dᵀBd subject to the linearized constraints. */
-  async plainStep(model = this.fastModel): Found {
-    if (this.plainSteps.has(model)) return this.plainSteps.get(model);
-    const plain = await this.step((values) => this.constrained(model, values), model, true);
-    const step: Step | undefined = plain && {
-      ...plain,
-      // Dependent constraints contradict each other as soon as their values are corrected.
-      solveWith: async (values) => {
-        const solution = await plain.solveWith(values);
-        const penalty = Math.max(SQP.penaltyMargin * this.threshold(plain), this.moderatePenalty);
-        return solution.usable ? solution : this.relaxed(model, { penalty }, values);
-      },
-    };
-    this.plainSteps.set(model, step);
-    return step;
+  plainStep(): Found {
+    const { fastModel: model } = this;
+    return (this.knownPlainStep ??= this.step((values) => this.constrained(model, values), model, true));
   }
 
   /**
@@ -133,14 +118,8 @@ export class Subproblems {
   /** Minimizes ∇fᵀd + ½dᵀBd + penalty·m(d). */
   async penaltyStep(penalty: number): Found {
     // Above its multipliers the penalty is exact, and the plain step is the same step with less rounding.
-    const isExact = (step?: Step): step is Step => step !== undefined && this.threshold(step) <= penalty;
     const plain = await this.plainStep();
-    if (isExact(plain)) {
-      if (!this.faceModel || plain.slope <= (1 - SQP.descentReserve) * penalty * plain.gain) return plain;
-      const safe = await this.plainStep(this.safeModel);
-      if (isExact(safe)) return safe;
-    }
-    return this.elasticStep({ penalty });
+    return plain && this.threshold(plain) <= penalty ? plain : this.elasticStep({ penalty });
   }
 
   /** Minimizes m(d) within the trust region for feasibility, for which a paper has this radius. */

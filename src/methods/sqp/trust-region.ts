@@ -14,6 +14,7 @@ export interface TrustRegion {
   update(moved: number, isWhole: boolean): void;
   /** After a step of this relative size has failed. */
   shrink(tried: number): void;
+  reset(): void;
 }
 
 /** A paper's fixed bound on each component of a step. Only the subproblems' accuracy adapts. */
@@ -39,6 +40,9 @@ export function adaptiveRegion(): TrustRegion {
     update(moved, isWhole) {
       const wanted = isWhole ? Math.min(Math.max(radius, growth * moved), lag * moved) : 2 * moved;
       radius = Math.max(Math.min(wanted, largest), radius / lag, smallest);
+    },
+    reset() {
+      radius = first;
     },
     shrink(tried) {
       radius = Math.max(Math.min(radius, tried) / lag, smallest);

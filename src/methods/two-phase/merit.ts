@@ -5,7 +5,6 @@ import type { Point } from '../../problem/point.js';
 import { violations } from '../../problem/violation.js';
 import { type AcceptanceTest, armijo } from '../sqp/acceptance.js';
 import type { ConstraintScaling } from '../sqp/constraint-scaling.js';
-import { SQP } from '../sqp/parameters.js';
 import type { Step } from '../sqp/subproblems.js';
 import { TWO_PHASE } from './parameters.js';
 
@@ -32,8 +31,9 @@ export class ConstraintPenalties {
   acceptanceTest(from: Point, { multipliers, reached, slope, curvature }: Step): AcceptanceTest {
     const { scaling } = this;
     const { weights } = scaling.relaxation;
-    const { penaltySafety, penaltyRecovery, sufficientDecrease } = TWO_PHASE;
-    const base = 0.01 * Math.max(scaling.multiplierNorm(multipliers), objectiveSlope(from)) || 1;
+    const { penaltySafety, penaltyRecovery, leastPenaltyShare, descentReserve, sufficientDecrease } =
+      TWO_PHASE;
+    const base = leastPenaltyShare * Math.max(scaling.multiplierNorm(multipliers), objectiveSlope(from)) || 1;
     const falls = difference(violations(scaling.values(from)), violations(reached));
     // A step that adds to a violation is no evidence that its penalty is too high.
     const kept = this.penalties.map((penalty, k) => (falls[k] < 0 ? 1 : penaltyRecovery) * penalty);
@@ -41,7 +41,7 @@ export class ConstraintPenalties {
       Math.max(penaltySafety * size, kept[k], base * weights[k]),
     );
     const rise = slope + Math.min(Math.abs(slope), curvature / 2);
-    const shortfall = rise / (1 - SQP.descentReserve) - dot(penalties, falls);
+    const shortfall = rise / (1 - descentReserve) - dot(penalties, falls);
     const gain = dot(weights, falls);
     if (shortfall > 0 && gain > Number.EPSILON ** 0.75) addScaled(penalties, shortfall / gain, weights);
     this.penalties = penalties;

@@ -10,4 +10,8 @@ export const TWO_PHASE = {
   /** By default a penalty exceeds its multiplier by this factor, and falls to no less than this share at a time. */
   penaltySafety: 1.5,
   penaltyRecovery: 0.25,
+  /** A constraint without a multiplier still gets this share of the largest, so that no step ignores it. */
+  leastPenaltyShare: 0.01,
+  /** The share of the fall in the penalty terms that the objective may not use up. */
+  descentReserve: 0.1,
 } as const;
