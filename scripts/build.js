@@ -14,6 +14,7 @@ const LIBRARIES = {
   index: 'src/index.ts',
   control: 'src/control/index.ts',
   structural: 'src/structural/index.ts',
+  formats: 'src/formats/index.ts',
   worker: 'src/worker/index.ts',
 };
 const WITHOUT_TYPES = {

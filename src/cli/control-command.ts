@@ -2,8 +2,9 @@ import { type Command, Option } from 'commander';
 import { InputError } from '../base/errors.js';
 import type { ControlOptions, ControlResult, Plant } from '../control/index.js';
 import { onAllCores } from './cores.js';
-import { checkWritable, readInput, writeWhole } from './files.js';
+import { checkWritable, writeWhole } from './files.js';
 import { addSolverFlags, nonnegativeNumber, positiveNumber, wholeNumber, type SolverFlags } from './flags.js';
+import { readPlantFile } from './plant-file.js';
 import { runSolver } from './run.js';
 import { describeNamed } from './summary.js';
 import { formatNumber } from './terminal.js';
@@ -19,7 +20,10 @@ export function addControlCommand(program: Command): void {
   const command = program
     .command('control')
     .description('design an output feedback controller')
-    .argument('<plants...>', 'the plant as JSON, or - for standard input; several share one controller')
+    .argument(
+      '<plants...>',
+      'the plant as JSON or a MAT-file, or - for standard input; several share one controller',
+    )
     .addOption(
       new Option('--objective <name>', 'what to design for')
         .choices(['stabilize', 'h2', 'hinf'])
@@ -34,13 +38,13 @@ export function addControlCommand(program: Command): void {
     .option('--svg <file>', 'plot the poles and singular values')
     .addHelpText('after', '\nWhere an H-infinity norm is involved, the default tolerance is 1e-4.');
   addSolverFlags(command).action(async (files: string[], flags: ControlFlags) => {
-    const { drawLoop, readPlant } = await import('../control/index.js');
+    const { drawLoop } = await import('../control/index.js');
     checkWritable(flags.svg);
     const { objective, decayRate, order, maxGain, hinfBound } = flags;
     const fixed = await parseMatrix('--fixed', flags.fixed);
     const start = await parseMatrix('--start', flags.start);
     const plants: Plant[] = [];
-    for (const file of files) plants.push(await readInput(file, readPlant));
+    for (const file of files) plants.push(await readPlantFile(file));
     const { gain } = await runSolver(
       flags,
       (options) =>

@@ -2,6 +2,7 @@ import * as fs from 'node:fs';
 import { basename, dirname, join } from 'node:path';
 import { InputError } from '../base/errors.js';
 import { checkLimit, LIMITS } from '../base/limits.js';
+import { isMatFile } from '../formats/mat/signature.js';
 import { decodeText } from '../formats/text.js';
 import { note } from './terminal.js';
 
@@ -15,12 +16,22 @@ const SYSTEM_CAUSES: Record<string, string> = {
   ENOSPC: 'the disk is full',
 };
 
-/** Reads a file, or standard input for "-", gzipped or not, and parses its text. Errors name the file. */
-export async function readInput<T>(path: string, parse: (text: string) => T | Promise<T>): Promise<T> {
+/**
+ * Reads a file, or standard input for "-", gzipped or not, and parses its text, or its bytes if it is a MAT-file.
+ * Errors name the file.
+ */
+export async function readInput<T>(
+  path: string,
+  parse: (text: string) => T | Promise<T>,
+  parseMatFile?: (bytes: Uint8Array, warn: (warning: string) => void) => Promise<T>,
+): Promise<T> {
   const name = path === '-' ? 'standard input' : path;
+  const warn = (warning: string): void => note(`warning: ${name}: ${warning}`);
   try {
     const bytes = await unpack(await readBytes(path));
-    return await parse(decodeText(bytes, (warning) => note(`warning: ${name}: ${warning}`)));
+    if (parseMatFile && (isMatFile(bytes) || /\.mat(\.gz)?$/i.test(path)))
+      return await parseMatFile(bytes, warn);
+    return await parse(decodeText(bytes, warn));
   } catch (error) {
     throw naming(name, error);
   }

@@ -4,7 +4,7 @@ import type { ProblemSource } from '../problem/problem.js';
 import { readInput } from './files.js';
 import { finiteNumber } from './flags.js';
 
-const FORMATS = ['nsdp', 'mof', 'sdpa', 'sdpa-sparse', 'sdpa-dense'] as const;
+const FORMATS = ['nsdp', 'mof', 'sdpa', 'sdpa-sparse', 'sdpa-dense', 'cbf'] as const;
 type Format = (typeof FORMATS)[number];
 
 // Sparse files are often named .dat too, so that extension leaves the form open.
@@ -13,6 +13,7 @@ const FORMAT_OF_EXTENSION = new Map<string | undefined, Format>([
   ['json', 'mof'],
   ['dat-s', 'sdpa-sparse'],
   ['dat', 'sdpa'],
+  ['cbf', 'cbf'],
 ]);
 
 export interface ProblemFlags {
@@ -22,7 +23,7 @@ export interface ProblemFlags {
 
 export function addProblemFlags(command: Command): Command {
   return command
-    .argument('<file>', '.nsdp, .dat-s, .dat or .mof.json, gzipped or not; - for standard input')
+    .argument('<file>', '.nsdp, .dat-s, .dat, .mof.json, .cbf or .mat, gzipped or not; - for standard input')
     .addOption(new Option('--format <name>', 'by default from the extension or the content').choices(FORMATS))
     .option('--set <name=value>', "give a model's parameter another value; may be repeated", addAssignment);
 }
@@ -49,26 +50,36 @@ function parseValue(text: string): number | number[][] {
 
 /** Each reader is loaded only when its format turns up. */
 export function readProblemFile(path: string, flags: ProblemFlags): Promise<ProblemSource> {
-  return readInput(path, async (text) => {
+  const refuseParameters = (): void => {
+    if (flags.set) throw new InputError('only .nsdp models have parameters for --set');
+  };
+  const parse = async (text: string): Promise<ProblemSource> => {
     if (!/\S/.test(text)) throw new InputError('the file is empty');
     const format = flags.format ?? formatOfName(path) ?? formatOfContent(text);
     if (format === 'nsdp') {
       const model = (await import('../model/model.js')).readModel(text);
       return flags.set ? model.with(Object.fromEntries(flags.set)) : model;
     }
-    if (flags.set) throw new InputError('only .nsdp models have parameters for --set');
+    refuseParameters();
     if (format === 'mof') return (await import('../formats/mof/read.js')).readMathOptFormat(text);
+    if (format === 'cbf') return (await import('../formats/cbf/read.js')).readCbf(text);
     const { readSdpa } = await import('../formats/sdpa/read.js');
     return readSdpa(text, format === 'sdpa' ? {} : { form: format === 'sdpa-dense' ? 'dense' : 'sparse' });
-  });
+  };
+  const parseMatFile = async (bytes: Uint8Array): Promise<ProblemSource> => {
+    refuseParameters();
+    return (await import('../formats/mat/sedumi.js')).readSedumi(bytes);
+  };
+  return readInput(path, parse, flags.format ? undefined : parseMatFile);
 }
 
-function formatOfName(path: string): Format | undefined {
+export function formatOfName(path: string): Format | undefined {
   return FORMAT_OF_EXTENSION.get(/\.([^.]+?)(\.gz)?$/.exec(path.toLowerCase())?.[1]);
 }
 
-/** JSON opens with a brace and SDPA with a number or its own comment marks; no model does either. */
+/** JSON opens with a brace, SDPA with a number or its own comment marks, and CBF with a line VER; no model does. */
 function formatOfContent(text: string): Format {
-  const first = /^[^\S\n]*([^\s#%])/m.exec(text)?.[1] ?? '';
-  return first === '{' ? 'mof' : /[\d+"*“]/.test(first) ? 'sdpa' : 'nsdp';
+  const [, line = ''] = /^[^\S\n]*([^\s#%].*)/m.exec(text) ?? [];
+  if (/^VER\s*(#|$)/i.test(line)) return 'cbf';
+  return line.startsWith('{') ? 'mof' : /^[\d+"*“]/.test(line) ? 'sdpa' : 'nsdp';
 }

@@ -10,7 +10,7 @@ type SolveFlags = SolverFlags & ProblemFlags & WarmStartFlag;
 
 export function addSolveCommand(program: Command): void {
   const command = addProblemFlags(program.command('solve')).description(
-    'solve a model, an SDPA file or a MathOptFormat file',
+    'solve a model, or an SDPA, MathOptFormat, CBF or SeDuMi file',
   );
   addSolverFlags(addWarmStartFlag(command)).action(async (file: string, flags: SolveFlags) => {
     const problem = await readProblemFile(file, flags);

@@ -1,8 +1,16 @@
 // The cones of the file formats, stated as a model's constraints. Rows are in MathOptFormat's order.
 import { checkLimit } from '../base/limits.js';
-import { scale } from '../model/graph/algebra.js';
+import { add, apply, logdet, scale, subtract, times, total } from '../model/graph/algebra.js';
 import { arrow } from '../model/graph/arrange.js';
-import { type Node, type Shape, tabulate, triangleEntry } from '../model/graph/node.js';
+import {
+  euclideanNorm,
+  hermitianEmbedding,
+  largest,
+  nuclearNorm,
+  relativeEntropy,
+  spectralNorm,
+} from '../model/graph/functions.js';
+import { constant, type Node, scalar, type Shape, tabulate, triangleEntry } from '../model/graph/node.js';
 import type { Term } from '../model/tape/recording.js';
 import type { ModelBuilder } from './model-builder.js';
 
@@ -17,6 +25,8 @@ export class Cones {
   constructor(
     private readonly builder: ModelBuilder,
     private readonly name: string,
+    /** Only then is the constraint convex for being a cone. */
+    private readonly hasAffineRows = true,
   ) {}
 
   /** The rows of the lower triangle, one after the other. `scaled` entries off the diagonal carry a factor √2. */
@@ -41,7 +51,7 @@ export class Cones {
           `${this.name}.symmetry(${i + 1},${j + 1})`,
           'equalities',
           builder.entry(difference),
-          true,
+          { implied: true },
         );
       }
     }
@@ -50,6 +60,18 @@ export class Cones {
 
   semidefinite(matrix: Triangle): void {
     this.builder.addRelation(this.name, 'blocks', this.symmetric(matrix, -1));
+  }
+
+  /** The real parts of the upper triangle by columns, and then the imaginary parts above the diagonal. */
+  hermitian(order: number, rows: readonly Term[], scaled: boolean): void {
+    const { recording } = this.builder;
+    const real = this.symmetric(this.triangle(order, rows, scaled));
+    const imaginary = this.matrix(real, (i, j) => {
+      if (i === j) return recording.constant(0);
+      const above = rows[triangleEntry(order, 0) + triangleEntry(Math.max(i, j) - 1, Math.min(i, j))];
+      return recording.scale(Math.sign(j - i) * (scaled ? Math.SQRT1_2 : 1), above);
+    });
+    this.builder.addRelation(this.name, 'blocks', scale(-1, hermitianEmbedding(real, imaginary)));
   }
 
   /** t ≥ ‖x‖ */
@@ -68,6 +90,82 @@ export class Cones {
       this.builder.recording.combine(Math.SQRT1_2, t, sign * Math.SQRT1_2, u),
     );
     this.secondOrder([...turned, ...x]);
+  }
+
+  /** t ≥ ‖x‖ₚ, for p from 1 to infinity. */
+  norm(p: number, rows: readonly Term[]): void {
+    if (p === 2 || rows.length === 1) return this.secondOrder(rows);
+    const [t, sizes] = [this.builder.entry(rows[0]), apply('abs', this.column(rows.slice(1)))];
+    if (p === 1 || p === Infinity) return this.atMost(p === 1 ? total(sizes) : largest(sizes), t);
+    this.atMost(apply('power', total(apply('power', sizes, scalar(p))), scalar(1 / p)), t);
+  }
+
+  /** t ≥ ‖X‖, with X given by columns. */
+  matrixNorm(kind: 'spectral' | 'nuclear', shape: Shape, rows: readonly Term[]): void {
+    const matrix = this.matrix(shape, (i, j) => rows[1 + j * shape.rows + i]);
+    this.atMost((kind === 'spectral' ? spectralNorm : nuclearNorm)(matrix), this.builder.entry(rows[0]));
+  }
+
+  /** y·exp(x/y) ≤ z, as x ≤ −y·log(y/z), which cannot overflow. */
+  exponential([x, y, z]: readonly Term[]): void {
+    this.atMost(relativeEntropy(this.positive([y]), this.positive([z])), scale(-1, this.builder.entry(x)));
+  }
+
+  /** −u·exp(v/u) ≤ e·w */
+  dualExponential([u, v, w]: readonly Term[]): void {
+    const { recording } = this.builder;
+    this.exponential([recording.combine(1, u, -1, v), recording.scale(-1, u), w]);
+  }
+
+  /** u ≥ Σ wᵢ·log(wᵢ/vᵢ), or for the dual cone each wᵢ ≥ u·(log(u/vᵢ) − 1). */
+  relativeEntropy(rows: readonly Term[], isDual: boolean): void {
+    const middle = (rows.length + 1) / 2;
+    const [u, v, w] = [rows.slice(0, 1), this.positive(rows.slice(1, middle)), rows.slice(middle)];
+    if (isDual) this.atMost(relativeEntropy(this.positive(u), v), add(this.column(u), this.column(w)));
+    else this.atMost(total(relativeEntropy(this.positive(w), v)), this.column(u));
+  }
+
+  /** Π pᵢ^αᵢ ≥ ‖x‖ for exponents that add up to 1. The dual cone has pᵢ/αᵢ for pᵢ. */
+  power(exponents: readonly number[], rows: readonly Term[], isDual: boolean): void {
+    const mean = this.weightedMean(exponents, rows.slice(0, exponents.length));
+    const x = this.column(rows.slice(exponents.length));
+    const factor = exponents.reduce((product, exponent) => product / exponent ** exponent, 1);
+    this.atMost(x.rows === 1 ? apply('abs', x) : euclideanNorm(x), isDual ? scale(factor, mean) : mean);
+  }
+
+  /** t ≤ (Π xᵢ)^(1/n), or for the dual cone 0 ≤ −t ≤ n times that. */
+  geometricMean([t, ...x]: readonly Term[], isDual: boolean): void {
+    const mean = this.weightedMean(Array<number>(x.length).fill(1 / x.length), x);
+    this.atMost(scale(isDual ? -1 / x.length : 1, this.builder.entry(t)), mean);
+    if (isDual) this.builder.addRelation(`${this.name}.sign`, 'inequalities', this.builder.entry(t));
+  }
+
+  /** t ≤ u·log det(X/u) */
+  logDeterminant([t, u]: readonly Term[], matrix: Triangle): void {
+    const weight = this.positive([u]);
+    const entropy = scale(matrix.order, relativeEntropy(weight, scalar(1)));
+    this.atMost(add(this.builder.entry(t), entropy), times(weight, logdet(this.symmetric(matrix))));
+  }
+
+  /** t ≤ det(X)^(1/n) */
+  rootDeterminant([t]: readonly Term[], matrix: Triangle): void {
+    this.atMost(this.builder.entry(t), apply('exp', scale(1 / matrix.order, logdet(this.symmetric(matrix)))));
+  }
+
+  private atMost(small: Node, large: Node): void {
+    this.builder.addRelation(this.name, 'inequalities', subtract(small, large), {
+      convex: this.hasAffineRows,
+    });
+  }
+
+  private weightedMean(exponents: readonly number[], rows: readonly Term[]): Node {
+    const weights = constant({ rows: rows.length, columns: 1, data: Float64Array.from(exponents) });
+    return apply('exp', total(times(weights, apply('log', this.positive(rows)))));
+  }
+
+  private positive(rows: readonly Term[]): Node {
+    for (const row of rows) this.builder.keepPositive(row);
+    return this.column(rows);
   }
 
   private column(rows: readonly Term[]): Node {

@@ -38,9 +38,14 @@ export class ModelBuilder {
     this.definition.objective = { node: this.entry(term), maximize };
   }
 
-  addRelation(stem: string, kind: Relation['kind'], node: Node, implied?: boolean): void {
+  addRelation(
+    stem: string,
+    kind: Relation['kind'],
+    node: Node,
+    { implied, convex }: Pick<Relation, 'implied' | 'convex'> = {},
+  ): void {
     const name = this.definition.unusedConstraintName(stem);
-    this.definition.addRelation({ name, kind, node, weight: 1, hard: false, implied });
+    this.definition.addRelation({ name, kind, node, weight: 1, hard: false, implied, convex });
   }
 
   /** `index` ends the name, as in `limit.lower(2)`. */
@@ -51,6 +56,11 @@ export class ModelBuilder {
     const twoSided = lower > -Infinity && upper < Infinity;
     if (lower > -Infinity) add(twoSided ? '.lower' : '', 'inequalities', -1, lower);
     if (upper < Infinity) add(twoSided ? '.upper' : '', 'inequalities', 1, upper);
+  }
+
+  /** Bounds a term that must not be negative, if it is a plain variable, so that no method tries such a value. */
+  keepPositive(term: Term): void {
+    if (term < 0 && this.upper[~term] >= 0) this.lower[~term] = Math.max(this.lower[~term], 0);
   }
 
   /** Declares the next variables. */

@@ -41,7 +41,11 @@ export type PlantMatrices = Readonly<Record<(typeof MATRICES)[number], DenseMatr
 
 /** Reads a plant file, also as MATLAB's `jsonencode` writes it. All eight matrices come back as rows. */
 export function readPlant(text: string): Plant {
-  const input = parseJson(text);
+  return completePlant(parseJson(text));
+}
+
+/** Checks a plant and fills in its defaults. */
+export function completePlant(input: unknown): Plant {
   const plant = checkPlant(input);
   const { name } = input as Plant;
   return {

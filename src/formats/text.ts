@@ -1,6 +1,7 @@
 import { InputError, type Position } from '../base/errors.js';
 import { checkLimit } from '../base/limits.js';
 import { describeValue } from '../base/matrix-input.js';
+import { byteOrderOf } from './mat/signature.js';
 
 // Where Windows-1252 differs from Latin-1. Some versions of Node decode the one as the other.
 const WINDOWS_1252_FROM_0X80 = '€\x81‚ƒ„…†‡ˆ‰Š‹Œ\x8dŽ\x8f\x90‘’“”•–—˜™š›œ\x9džŸ';
@@ -14,6 +15,10 @@ const SAMPLE_BYTES = 4096;
  */
 export function decodeText(bytes: Uint8Array, warn?: (warning: string) => void): string {
   checkLimit('fileBytes', bytes.length, 'the size of the file in bytes');
+  if (byteOrderOf(bytes))
+    throw new InputError(
+      'this is a MAT-file, which can hold a plant for "nsdp control" or a SeDuMi problem for "nsdp solve"',
+    );
   const encoding = encodingOf(bytes);
   const decoded = decodeStrictly(bytes, encoding);
   if (decoded === undefined && encoding !== 'utf-8')

@@ -150,10 +150,7 @@ describe('refusals name the place and the cause', () => {
       /constraints\[0\] \("c"\)\.set: the set Integer/,
     ],
     [() => withConstraint(variable('x'), { type: 'ZeroOne' }), /ZeroOne/],
-    [
-      () => withConstraint(vector('x', 'y', 'z'), { type: 'ExponentialCone' }),
-      /ExponentialCone is not supported/,
-    ],
+    [() => withConstraint(vector('x', 'y', 'z'), { type: 'SOS1' }), /SOS1 is not supported/],
     [() => withConstraint(vector('x', 'y'), triangle), /dimension 3, but the function has 2 rows/],
     [() => withConstraint(vector('x'), { ...triangle, side_dimension: 1e9 }), /\("c"\).*over the limit/],
     [

@@ -110,7 +110,7 @@ function readConstraint(
   const plain = functions.plainVariables(field);
   const rows = plain?.map((index) => ~index) ?? functions.rows(field);
   const box = readBox(set, rows.length, isVectorFunction(field));
-  if (!box) return readCone(set, rows, new Cones(builder, name));
+  if (!box) return readCone(set, rows, new Cones(builder, name, !/Quadratic|Nonlinear/.test(field.type())));
   box.forEach((interval, k) => {
     if (plain && !contradicted.has(plain[k])) return;
     builder.addInterval(name, rows.length === 1 ? '' : `(${k + 1})`, rows[k], interval);

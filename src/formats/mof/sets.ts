@@ -42,6 +42,9 @@ function readInterval(set: Field, type: string): Interval {
 
 export function readCone(set: Field, rows: readonly Term[], cones: Cones, scaled = false): void {
   const type = set.type();
+  const isDual = type.startsWith('Dual');
+  const ofLength = (length: number): readonly Term[] =>
+    rows.slice(0, checkDimension(set, length, rows.length));
   const withDimension = (least: number): readonly Term[] => {
     if (checkDimension(set, set.get('dimension').count(), rows.length) < least)
       set.get('dimension').expected(`at least ${least}`);
@@ -66,10 +69,47 @@ export function readCone(set: Field, rows: readonly Term[], cones: Cones, scaled
       return cones.secondOrder(withDimension(1));
     case 'RotatedSecondOrderCone':
       return cones.rotatedSecondOrder(withDimension(2));
+    case 'HermitianPositiveSemidefiniteConeTriangle':
+      return cones.hermitian(sideDimension(set), ofLength(sideDimension(set) ** 2), scaled);
+    case 'ExponentialCone':
+      return cones.exponential(ofLength(3));
+    case 'DualExponentialCone':
+      return cones.dualExponential(ofLength(3));
+    case 'PowerCone':
+    case 'DualPowerCone': {
+      const exponent = set.get('exponent').number();
+      if (!(exponent > 0 && exponent < 1)) set.get('exponent').expected('above 0 and below 1');
+      return cones.power([exponent, 1 - exponent], ofLength(3), isDual);
+    }
+    case 'GeometricMeanCone':
+    case 'DualGeometricMeanCone':
+      return cones.geometricMean(withDimension(2), isDual);
+    case 'RelativeEntropyCone':
+    case 'DualRelativeEntropyCone':
+      if (withDimension(3).length % 2 === 0) set.get('dimension').expected('odd');
+      return cones.relativeEntropy(rows, isDual);
+    case 'LogDetConeTriangle':
+    case 'LogDetConeSquare':
+      return cones.logDeterminant(rows, matrix(2));
+    case 'RootDetConeTriangle':
+    case 'RootDetConeSquare':
+      return cones.rootDeterminant(rows, matrix(1));
+    case 'NormOneCone':
+      return cones.norm(1, withDimension(1));
+    case 'NormInfinityCone':
+      return cones.norm(Infinity, withDimension(1));
+    case 'NormCone':
+      if (!(set.get('p').bound() >= 1)) set.get('p').expected('at least 1');
+      return cones.norm(set.get('p').bound(), withDimension(1));
+    case 'NormSpectralCone':
+    case 'NormNuclearCone': {
+      const shape = { rows: set.get('row_dim').count(), columns: set.get('column_dim').count() };
+      const kind = type === 'NormSpectralCone' ? 'spectral' : 'nuclear';
+      return cones.matrixNorm(kind, shape, ofLength(1 + shape.rows * shape.columns));
+    }
     default:
       return set.fail(
-        `the set ${type.slice(0, 60)} is not supported for a vector function; the supported ones are ` +
-          'the sign, zero, box, second-order and real semidefinite sets',
+        `the set ${type.slice(0, 60)} is not supported for a vector function; the supported ones are the boxes and the convex cones`,
       );
   }
 }
