@@ -91,7 +91,8 @@ export function* arraysIn(bytes: Uint8Array): Generator<Elements> {
     if (file.fork().next().type === COMPRESSED) {
       const unpacked = unpack(file.next().bytes, room);
       room -= unpacked.length;
-      yield new Elements(unpacked, isLittleEndian).array();
+      // The array is all that was packed. The length in its tag is not needed, and Octave gets it wrong for objects.
+      yield new Elements(unpacked, isLittleEndian, TAG_BYTES);
     } else yield file.array();
   }
 }

@@ -10,7 +10,7 @@ const OTHER_CLASSES = new Map([
   [4, 'text'],
   [16, 'a function handle'],
 ]);
-const COMPLEX_FLAG = 0x800;
+const [LOGICAL_FLAG, COMPLEX_FLAG] = [0x200, 0x800];
 
 /** A real matrix, dense or sparse in the file. */
 export interface MatMatrix {
@@ -27,7 +27,7 @@ export class MatArray {
   /** Such as `ss`. */
   readonly objectClass?: string;
   private readonly classCode: number = DOUBLE;
-  private readonly isComplex: boolean = false;
+  private readonly flags: number = 0;
   private readonly dimensions: Float64Array = new Float64Array(2);
 
   constructor(
@@ -38,7 +38,7 @@ export class MatArray {
     // An empty field has no elements at all.
     if (contents.isAtEnd) return;
     const [flags] = contents.numbers();
-    [this.classCode, this.isComplex] = [flags & 0xff, (flags & COMPLEX_FLAG) !== 0];
+    [this.classCode, this.flags] = [flags & 0xff, flags];
     if (this.classCode !== OPAQUE) this.dimensions = contents.numbers();
     if (this.dimensions.length < 2 || !this.dimensions.every(isCount)) damaged('an array has no valid size');
     const ownName = textOf(contents.next().bytes);
@@ -49,8 +49,9 @@ export class MatArray {
       this.objectClass = textOf(contents.next().bytes);
   }
 
+  /** One struct, and not an array of them. */
   get isStruct(): boolean {
-    return this.classCode === STRUCT;
+    return this.classCode === STRUCT && this.dimensions.every((extent) => extent === 1);
   }
 
   get isNumeric(): boolean {
@@ -62,8 +63,8 @@ export class MatArray {
   }
 
   fields(): Variables {
-    if (!this.isStruct) this.expected('a struct');
-    if (this.dimensions.some((extent) => extent !== 1)) this.fail('must be one struct, not an array of them');
+    if (this.classCode !== STRUCT) this.expected('a struct');
+    if (!this.isStruct) this.fail('must be one struct, not an array of them');
     const contents = this.contents.fork();
     const [width] = contents.numbers();
     const names = contents.next().bytes;
@@ -85,8 +86,9 @@ export class MatArray {
       this.fail(`must be a matrix, not a ${this.dimensions.slice(0, 9).join('×')} array`);
     const contents = this.contents.fork();
     const pattern = this.classCode === SPARSE ? [contents.numbers(), contents.numbers()] : undefined;
-    const values = contents.numbers();
-    if (this.isComplex && contents.numbers().some((part) => part !== 0))
+    // MATLAB tags the values of a sparse logical matrix as doubles, though they are bytes.
+    const values = pattern && this.flags & LOGICAL_FLAG ? pattern[0].map(() => 1) : contents.numbers();
+    if (this.flags & COMPLEX_FLAG && contents.numbers().some((part) => part !== 0))
       this.fail('is complex, and only real data are supported; save its real form [Re, -Im; Im, Re]');
     const fits = pattern
       ? isPattern(pattern, rows, columns, values.length)
@@ -140,7 +142,7 @@ export function readVariables(file: Uint8Array | ArrayBuffer, wanted: readonly s
   }
   const serves = (candidates: Variables): boolean => wanted.some((name) => candidates.has(name));
   if (serves(variables)) return variables;
-  const structs = [...variables.values()].filter((array) => array.isStruct && !array.isEmpty);
+  const structs = [...variables.values()].filter((array) => array.isStruct);
   const serving = structs.map((struct) => struct.fields()).filter(serves);
   return serving.length === 1 ? serving[0] : variables;
 }
