@@ -1,33 +1,21 @@
 import type { Position } from '../base/errors.js';
-import type { BlockConstraint, Constraint } from '../problem/problem.js';
-import type { Definition, Relation, Variable } from './definition.js';
+import type { CompiledOrigin } from './analysis/diagnosis.js';
+import { UNDECLARED, type Definition, type Relation, type Variable } from './definition.js';
 import { scale } from './graph/algebra.js';
 import { isScalar, isSymmetric, isVector, NO_ENTRY, scalar, type Node, type Shape } from './graph/node.js';
+import { compileOutputs, type Outputs, type StatedRow } from './outputs.js';
 import { TapeBuilder } from './tape/builder.js';
-import { pick } from './tape/int-list.js';
 import { lower } from './tape/lower.js';
-import { bySlot, byVariable, makePlan, type Jacobian, type Plan } from './tape/plan.js';
-import { ZERO, type Tape } from './tape/tape.js';
+import { makePlan, type Plan } from './tape/plan.js';
+import { DOT, ZERO, type Tape } from './tape/tape.js';
 
 export interface CompiledVariable extends Pick<Variable, 'name' | 'form' | 'shape' | 'entries' | 'position'> {
   /** Slots, for each entry or one for all. */
   readonly start: Int32Array;
   readonly lower: Int32Array;
   readonly upper: Int32Array;
-}
-
-export interface Rows {
-  readonly slots: Int32Array;
-  readonly jacobian: Jacobian;
-}
-
-export interface Block {
-  /** Of both triangles, the upper one a mirror of the lower. */
-  readonly slots: Int32Array;
-  /** Of the lower triangle. */
-  readonly jacobian: Jacobian;
-  readonly rows: Int32Array;
-  readonly columns: Int32Array;
+  /** A start that the user left out may be moved. */
+  readonly hasStart: boolean;
 }
 
 /** A square constraint whose symmetry matters: a matrix inequality needs it, and with `<=` it is suspect. */
@@ -37,22 +25,14 @@ export interface Square extends Pick<Relation, 'name' | 'kind' | 'position'> {
 }
 
 /** All that solving a model needs apart from the parameters' values. Plain data, for any number of solves. */
-export interface CompiledModel {
-  readonly plan: Plan;
+export interface CompiledModel extends Outputs {
   /** For the starts, the bounds and the squares. */
   readonly setupPlan: Plan;
   readonly variables: readonly CompiledVariable[];
   readonly maximize: boolean;
-  /** The slot to minimize. */
-  readonly objective: number;
-  readonly constraints: {
-    readonly equalities: readonly Constraint[];
-    readonly inequalities: readonly Constraint[];
-    readonly blocks: readonly BlockConstraint[];
-  };
-  readonly equalities: Rows;
-  readonly inequalities: Rows;
-  readonly blocks: readonly Block[];
+  /** The slots of inequalities that are convex by their making. */
+  readonly knownConvex: readonly number[];
+  readonly origins: readonly CompiledOrigin[];
   readonly squares: readonly Square[];
   readonly warnings: readonly string[];
 }
@@ -62,7 +42,8 @@ type SlotsOf = (node: Node) => Int32Array;
 export function compile(definition: Definition): CompiledModel {
   const { relations, variableCount, objective: goal } = definition;
   const objectiveNode = goal?.maximize ? scale(-1, goal.node) : (goal?.node ?? scalar(0));
-  const settings = definition.variables.flatMap(({ start, lower, upper }) => [start, lower, upper]);
+  const settings = new Set<Node>();
+  for (const { start, lower, upper } of definition.variables) settings.add(start).add(lower).add(upper);
   const builder = new TapeBuilder(variableCount, definition.parameterCount);
   const slotsOf = lower(
     [objectiveNode, ...relations.map(({ node }) => node), ...settings],
@@ -73,29 +54,30 @@ export function compile(definition: Definition): CompiledModel {
 
   const ofKind = (kind: Relation['kind']): Relation[] =>
     relations.filter((relation) => relation.kind === kind);
-  const [equalities, inequalities] = [ofKind('equalities'), ofKind('inequalities')].map((list) =>
-    scalarRows(list, slotsOf, tape),
-  );
-  const blocks = ofKind('blocks').map((relation) => matrixInequality(relation, slotsOf(relation.node), tape));
+  const outputs = compileOutputs(tape, {
+    objective: slotsOf(objectiveNode)[0],
+    equalities: scalarRows(ofKind('equalities'), slotsOf),
+    inequalities: scalarRows(ofKind('inequalities'), slotsOf),
+    blocks: ofKind('blocks').map(({ name, weight, hard, node }) => {
+      return { name, weight, hard, order: node.rows, slots: slotsOf(node) };
+    }),
+  });
   const squares = relations.flatMap((relation) => squareToCheck(relation, slotsOf(relation.node)));
-  const outputs = [equalities, inequalities, ...blocks].map(({ slots }) => slots);
-  const plan = makePlan(tape, [slotsOf(objectiveNode), ...outputs], 'derivatives');
+  const { used } = outputs.plan;
+  const unused = used.includes(0) ? definition.variables.flatMap((v) => unusedWarning(v, used)) : [];
   return {
-    plan,
-    setupPlan: makePlan(tape, [...settings.map(slotsOf), ...squares.map(({ slots }) => slots)], 'values'),
+    ...outputs,
+    setupPlan: makePlan(
+      tape,
+      [...Array.from(settings, slotsOf), ...squares.map(({ slots }) => slots)],
+      'values',
+    ),
     variables: definition.variables.map((variable) => compileVariable(variable, slotsOf)),
     maximize: goal?.maximize ?? false,
-    objective: slotsOf(objectiveNode)[0],
-    constraints: {
-      equalities: equalities.constraints,
-      inequalities: inequalities.constraints,
-      blocks: blocks.map(({ constraint }) => constraint),
-    },
-    equalities: { slots: equalities.slots, jacobian: bySlot(plan, equalities.slots) },
-    inequalities: { slots: inequalities.slots, jacobian: bySlot(plan, inequalities.slots) },
-    blocks: blocks.map(({ constraint, slots }) => compileBlock(plan, slots, constraint.order)),
+    knownConvex: relations.flatMap(({ convex, node }) => (convex ? Array.from(slotsOf(node)) : [])),
+    origins: compileOrigins(definition, slotsOf, tape),
     squares,
-    warnings: [...definition.warnings, ...definition.variables.flatMap((v) => unusedWarning(v, plan.used))],
+    warnings: [...definition.warnings, ...unused],
   };
 }
 
@@ -125,17 +107,21 @@ export function warningAt(position: Position | undefined, warning: string): stri
 
 function compileVariable(variable: Variable, slotsOf: SlotsOf): CompiledVariable {
   const { name, form, shape, entries, position } = variable;
-  const [start, lower, upper] = [variable.start, variable.lower, variable.upper].map(slotsOf);
-  return { name, form, shape, entries, position, start, lower, upper };
+  const [start, lower, upper] = [slotsOf(variable.start), slotsOf(variable.lower), slotsOf(variable.upper)];
+  const hasStart = variable.start !== UNDECLARED.start;
+  return { name, form, shape, entries, position, start, lower, upper, hasStart };
 }
 
-function scalarRows(
-  relations: readonly Relation[],
-  slotsOf: SlotsOf,
-  { degrees }: Tape,
-): { constraints: Constraint[]; slots: Int32Array } {
-  const constraints: Constraint[] = [];
-  const slots: number[] = [];
+function compileOrigins({ origins }: Definition, slotsOf: SlotsOf, { steps }: Tape): CompiledOrigin[] {
+  return [...origins].flatMap(([node, origin]) => {
+    // A formula that nothing uses has no slots.
+    const slots = (slotsOf(node) as Int32Array | undefined)?.filter((slot) => steps[slot] > DOT);
+    return slots?.length ? [{ ...origin, slots }] : [];
+  });
+}
+
+function scalarRows(relations: readonly Relation[], slotsOf: SlotsOf): StatedRow[] {
+  const stated: StatedRow[] = [];
   for (const { name, kind, node, weight, hard, implied } of relations) {
     const { rows, columns } = node;
     const entries = slotsOf(node);
@@ -144,37 +130,10 @@ function scalarRows(
     entries.forEach((slot, entry) => {
       if (implied && slot === ZERO) return;
       if (isMirrored && entry % columns > entry / columns) return;
-      constraints.push({ name: entryName(name, node, entry), weight, hard, affine: degrees[slot] <= 1 });
-      slots.push(slot);
+      stated.push({ name: entryName(name, node, entry), weight, hard, slot });
     });
   }
-  return { constraints, slots: new Int32Array(slots) };
-}
-
-function matrixInequality(
-  { name, node, weight, hard }: Relation,
-  given: Int32Array,
-  { degrees }: Tape,
-): { constraint: BlockConstraint; slots: Int32Array } {
-  const order = node.rows;
-  const slots = given.slice();
-  for (let i = 0; i < order; i++) for (let j = 0; j < i; j++) slots[j * order + i] = slots[i * order + j];
-  return {
-    constraint: { name, weight, hard, order, affine: slots.every((slot) => degrees[slot] <= 1) },
-    slots,
-  };
-}
-
-function compileBlock(plan: Plan, slots: Int32Array, order: number): Block {
-  const lowerTriangle = slots.map((slot, k) => (k % order <= k / order ? slot : ZERO));
-  const jacobian = byVariable(plan, lowerTriangle);
-  const rowOfEntry = slots.map((_, k) => Math.floor(k / order));
-  return {
-    slots,
-    jacobian,
-    rows: pick(rowOfEntry, jacobian.entries),
-    columns: jacobian.entries.map((k) => k % order),
-  };
+  return stated;
 }
 
 function squareToCheck({ name, kind, node, position }: Relation, slots: Int32Array): Square[] {

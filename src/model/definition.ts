@@ -55,6 +55,12 @@ export interface Relation {
   readonly position?: Position;
 }
 
+/** Where the text calls a function, for messages about it. */
+export interface Origin {
+  readonly name: string;
+  readonly position?: Position;
+}
+
 export interface Objective {
   readonly node: Node;
   readonly maximize: boolean;
@@ -73,6 +79,7 @@ export class Definition {
   readonly constraintNames = new Set<string>();
   /** The node of each `expression` that has been used, so that using it again shares it. */
   readonly pieces = new Map<object, Node>();
+  readonly origins = new Map<Node, Origin>();
   objective?: Objective;
   private counts = { variables: 0, parameters: 0, rows: 0, blockEntries: 0, entries: 0 };
 
@@ -146,7 +153,7 @@ export class Definition {
   /** Runs `change`, and undoes all of it if it throws. */
   atomically(change: () => void): void {
     const lists = [this.variables, this.parameters, this.relations, this.warnings];
-    const tables = [this.names, this.constraintNames, this.pieces] as Set<unknown>[];
+    const tables = [this.names, this.constraintNames, this.pieces, this.origins] as Set<unknown>[];
     const lengths = lists.map((list) => list.length);
     const sizes = tables.map((table) => table.size);
     const before = { objective: this.objective, counts: { ...this.counts } };
@@ -169,6 +176,7 @@ export class Definition {
       names: new Map(this.names),
       constraintNames: new Set(this.constraintNames),
       pieces: new Map(this.pieces),
+      origins: new Map(this.origins),
       objective: this.objective,
       counts: { ...this.counts },
     });

@@ -3,15 +3,11 @@ import type { SparseMatrix } from '../linalg/sparse.js';
 import type { SymmetricMap } from '../linalg/symmetric-map.js';
 import { scaled } from '../linalg/vector.js';
 import type { Constraint, Multipliers, NamedValues, NonlinearProblem } from '../problem/problem.js';
-import {
-  type Block,
-  type CompiledModel,
-  type CompiledVariable,
-  coordinateNames,
-  type Rows,
-} from './compile.js';
+import { formulasOf } from './analysis/formulas.js';
+import { type CompiledModel, type CompiledVariable, coordinateNames } from './compile.js';
 import { NO_ENTRY } from './graph/node.js';
-import { holdUnused, setUp } from './setup.js';
+import type { Block, Outputs, Rows } from './outputs.js';
+import { type Box, holdUnused, setUp } from './setup.js';
 import { Evaluator } from './tape/evaluator.js';
 import { weightedHessian } from './tape/hessian.js';
 import { gather } from './tape/int-list.js';
@@ -28,10 +24,26 @@ const FAR_OUT = 2 ** 200;
 const KIND_OF_DEGREE = ['affine', 'affine', 'quadratic', 'general'] as const;
 
 export function problemOf({ compiled, parameters }: ModelData): NonlinearProblem {
+  const { warnings, ...box } = setUp(compiled, parameters);
+  const evaluator = new Evaluator(compiled.plan, parameters);
+  const problem: NonlinearProblem = {
+    ...problemOver(compiled, box, evaluator),
+    warnings,
+    maximize: compiled.maximize,
+    formulas: formulasOf(compiled, evaluator, () => problem, problemOver),
+    variableName: (index) => coordinateNames(compiled)[index],
+    namedValues: (x) => Object.fromEntries(compiled.variables.map((v) => [v.name, valueOf(v, x)])),
+  };
+  return problem;
+}
+
+function problemOver(
+  compiled: Outputs,
+  box: Box,
+  evaluator = new Evaluator(compiled.plan, new Float64Array(0)),
+): NonlinearProblem {
   const { plan, constraints, objective } = compiled;
-  const setup = setUp(compiled, parameters);
-  holdUnused(setup, plan.used);
-  const evaluator = new Evaluator(plan, parameters);
+  holdUnused(box, plan.used);
   const { values, gradients } = evaluator;
   const [equalities, inequalities] = (['equalities', 'inequalities'] as const).map((kind) =>
     onceIfAffine(constraints[kind], () => sparseRows(compiled[kind], evaluator)),
@@ -40,11 +52,10 @@ export function problemOf({ compiled, parameters }: ModelData): NonlinearProblem
     onceIfAffine([constraints.blocks[k]], () => symmetricMap(block, constraints.blocks[k].order, gradients)),
   );
   return {
-    ...setup,
+    ...box,
     ...constraints,
     objectiveKind: KIND_OF_DEGREE[plan.tape.degrees[objective]],
-    maximize: compiled.maximize,
-    zero: new Float64Array(setup.start.length),
+    zero: new Float64Array(box.start.length),
     values(x) {
       evaluator.moveTo(x);
       return {
@@ -73,8 +84,6 @@ export function problemOf({ compiled, parameters }: ModelData): NonlinearProblem
       evaluator.differentiateAt(scaled(FAR_OUT, direction));
       return scaled(1 / FAR_OUT, denseGradient(objective, evaluator));
     },
-    variableName: (index) => coordinateNames(compiled)[index],
-    namedValues: (x) => Object.fromEntries(compiled.variables.map((v) => [v.name, valueOf(v, x)])),
   };
 }
 
@@ -110,11 +119,7 @@ function symmetricMap(
   return { order, variables, starts, rows, columns, values: gather(gradients, places) };
 }
 
-function slotWeights(
-  compiled: CompiledModel,
-  objectiveWeight: number,
-  multipliers: Multipliers,
-): Float64Array {
+function slotWeights(compiled: Outputs, objectiveWeight: number, multipliers: Multipliers): Float64Array {
   const weights = new Float64Array(compiled.plan.tape.steps.length);
   const add = (slots: Int32Array, amounts: Float64Array): void => {
     for (let k = 0; k < slots.length; k++) weights[slots[k]] += amounts[k];

@@ -1,9 +1,12 @@
 // The part of a model that depends on the parameters' values but not on the point: start, bounds and checks.
 import { InputError } from '../base/errors.js';
 import { Random } from '../base/random.js';
+import { moveIntoDomains } from './analysis/domain-start.js';
+import { TapeReader } from './analysis/reader.js';
 import { entryName, warningAt, type CompiledModel, type CompiledVariable, type Square } from './compile.js';
 import { isSymmetric, NO_ENTRY } from './graph/node.js';
 import { Evaluator } from './tape/evaluator.js';
+import { GENERAL } from './tape/tape.js';
 
 export interface Box {
   readonly start: Float64Array;
@@ -29,6 +32,7 @@ export function setUp(compiled: CompiledModel, parameters: Float64Array): Box & 
       fill(box[setting], variable, setting, evaluator.values);
     checkRange(variable, box);
   }
+  placeDefaultStarts(compiled, parameters, box);
   const warnings = [...compiled.warnings, ...checkSquares(compiled, evaluator, box)];
   const more = warnings.splice(MOST_WARNINGS).length;
   return { ...box, warnings: more > 0 ? [...warnings, `and ${more} more warnings`] : warnings };
@@ -39,6 +43,16 @@ export function holdUnused({ start, lower, upper }: Box, used: Uint8Array): void
   used.forEach((isUsed, i) => {
     if (!isUsed) start[i] = lower[i] = upper[i] = clamp(start[i], lower[i], upper[i]);
   });
+}
+
+function placeDefaultStarts(compiled: CompiledModel, parameters: Float64Array, box: Box): void {
+  const { plan, variables } = compiled;
+  if (!plan.tape.degrees.includes(GENERAL)) return;
+  const isFree = new Uint8Array(box.start.length);
+  for (const { hasStart, entries } of variables)
+    if (!hasStart) for (const place of entries) if (place !== NO_ENTRY) isFree[place] = 1;
+  if (isFree.includes(1))
+    moveIntoDomains(compiled, new TapeReader(new Evaluator(plan, parameters)), box, isFree);
 }
 
 function fill(

@@ -30,5 +30,10 @@ export function isConic(problem: NonlinearProblem): boolean {
   if (problem.objectiveKind === 'general' || !hasAffineConstraints(problem)) return false;
   if (problem.objectiveKind === 'affine') return true;
   const hessian = problem.hessian?.(problem.start, 1, zeroMultipliers(problem));
-  return hessian !== undefined && isSemidefinite(hessian, (ROUNDINGS + hessian.rows) * Number.EPSILON);
+  return hessian !== undefined && isConvexForm(hessian);
+}
+
+/** Up to rounding alone. */
+export function isConvexForm(matrix: DenseMatrix): boolean {
+  return isSemidefinite(matrix, (ROUNDINGS + matrix.rows) * Number.EPSILON);
 }

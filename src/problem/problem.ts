@@ -1,3 +1,4 @@
+import type { InputError } from '../base/errors.js';
 import type { Multipliers, PerConstraint } from '../conic/problem.js';
 import type { DenseMatrix } from '../linalg/dense.js';
 import type { SparseMatrix } from '../linalg/sparse.js';
@@ -32,6 +33,18 @@ export interface Derivatives {
 
 export type NamedValues = Record<string, number | number[] | number[][]>;
 
+/** What a problem can tell about itself because its functions are known as formulas. */
+export interface Formulas {
+  /** Whether the composition rules show that every KKT point is a global optimum. */
+  isConvex(): boolean;
+  /** The problem with epigraphs in place of kinks, if it has any that allow it, and how a point carries over. */
+  smoothed(): { problem: NonlinearProblem; extend(x: Float64Array): Float64Array } | undefined;
+  /** Names the function that is undefined at x. `consequence` ends the message. */
+  undefinedAt(x: Float64Array, consequence: string): InputError | undefined;
+  /** Completes "Progress stopped …" if x is at a kink or the edge of a domain. */
+  obstacleAt(x: Float64Array): string | undefined;
+}
+
 /**
  * Minimize f(x) subject to h(x) = 0, g(x) ≤ 0, Gⱼ(x) ⪯ 0 and lower ≤ x ≤ upper. Callbacks, models, files and
  * the design modules all come down to this.
@@ -60,6 +73,9 @@ export interface NonlinearProblem {
   /** Variables that no function seems to depend on. */
   readonly unused?: readonly number[];
   readonly warnings?: readonly string[];
+  readonly formulas?: Formulas;
+  /** The problem that this one smooths. Its variables and its constraints of each kind come first here. */
+  readonly original?: NonlinearProblem;
 
   values(x: Float64Array): Values;
   derivatives(x: Float64Array): Derivatives;

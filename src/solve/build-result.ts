@@ -88,8 +88,14 @@ function withUnusedAtStart({ problem, x, values }: Point): Float64Array {
   return flat(problem.values(restored)).every((value, k) => value === before[k]) ? restored : x;
 }
 
-function scopeOf({ status }: Finding, problem: NonlinearProblem, isConvex: boolean): Result['scope'] {
-  if (status === 'optimal') return isConvex ? 'global' : 'local';
+function scopeOf(
+  { status, verdict }: Finding,
+  problem: NonlinearProblem,
+  isConvex: boolean,
+): Result['scope'] {
+  // At a degenerate point of curved constraints the objective has too few digits for a global claim.
+  const isAccurate = verdict?.kind === 'kkt' || hasAffineConstraints(problem);
+  if (status === 'optimal') return isConvex && isAccurate ? 'global' : 'local';
   if (status === 'infeasible') return hasAffineConstraints(problem) ? 'global' : 'local';
   return status === 'unbounded' ? 'global' : null;
 }

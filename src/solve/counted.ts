@@ -14,6 +14,8 @@ const DATA_FIELDS = [
   'zero',
   'unused',
   'warnings',
+  'formulas',
+  'original',
 ] as const;
 type DataField = (typeof DATA_FIELDS)[number];
 

@@ -12,6 +12,8 @@ export interface Finding {
   readonly isBottomless?: boolean;
   /** With `stalled`: where rounding is in the way, and what to do about it. */
   readonly advice?: string;
+  /** With `stalled`: the kink or the edge of a domain that the point is at. */
+  readonly obstacle?: string;
   readonly method: Result['method'];
   readonly objective: number;
   readonly violation: number;

@@ -11,7 +11,7 @@ type Facts = Pick<Result, 'status' | 'stationarity' | 'scope' | 'conflicts' | 'v
 /** One sentence for a person: what was found, how far the verdict reaches, and what to try. */
 export function describe(
   facts: Facts,
-  { feasible, verdict, advice }: Pick<Finding, 'feasible' | 'verdict' | 'advice'>,
+  { feasible, verdict, advice, obstacle }: Pick<Finding, 'feasible' | 'verdict' | 'advice' | 'obstacle'>,
 ): string {
   const best = feasible
     ? 'the best feasible point seen is returned'
@@ -24,12 +24,14 @@ export function describe(
     case 'unbounded':
       return 'The objective improves without bound over feasible points; look for a missing constraint or bound.';
     case 'iteration-limit':
+      if (obstacle) return `The iteration limit was reached ${obstacle}; ${best}.`;
       return `The iteration limit was reached, so ${best}; raise the limit or continue from this point.`;
     case 'time-limit':
       return `The time limit was reached, so ${best}; raise the limit or continue from this point.`;
     case 'aborted':
       return `The solve was aborted, so ${best}.`;
     case 'stalled':
+      if (obstacle) return `Progress stopped ${obstacle}; ${best}.`;
       if (advice) return `Rounding hides the answer, so ${best}; ${advice}.`;
       return `Progress stopped before the optimality conditions held, so ${best}; try a looser tolerance, another start or another method.`;
   }

@@ -16,6 +16,7 @@ import {
   type Start,
   type Work,
 } from './multi-start.js';
+import { obstacleOf, originalIterations, originalResult, smoothed } from './original-terms.js';
 import { Session } from './session.js';
 import { checkOptions } from './settings.js';
 import { differentiableStart, firstStart, restartPoint } from './starts.js';
@@ -50,12 +51,12 @@ export const PROBLEM_RULES: SearchRules<State, Outcome> = {
 export class ProblemSearch implements Search<State, Outcome, Result> {
   private readonly opening: { first: Estimate; evaluations: Work['evaluations'] };
   private readonly strategy: Strategy;
+  private readonly problem: NonlinearProblem;
+  private readonly options: SolveOptions;
 
-  constructor(
-    private readonly problem: NonlinearProblem,
-    private readonly options: SolveOptions,
-  ) {
+  constructor(stated: NonlinearProblem, options: SolveOptions) {
     checkOptions(options);
+    [this.problem, this.options] = smoothed(stated, options);
     this.opening = this.open();
     this.strategy = chooseStrategy(this.opening.first.point, options);
   }
@@ -65,24 +66,30 @@ export class ProblemSearch implements Search<State, Outcome, Result> {
   }
 
   async attempt({ index }: Start<State>, { budget, onIteration }: Context): Promise<Outcome> {
-    const { options, strategy } = this;
+    const { problem, options, strategy } = this;
     // Points remember their evaluations, so a shared one would make the counts depend on the thread.
     const { first, evaluations } = index === 0 ? this.opening : this.open();
-    const session = new Session(first.point, { ...options, onIteration }, budget);
+    const report = originalIterations(problem, options, onIteration);
+    const session = new Session(first.point, { ...options, onIteration: report }, budget);
     const start = index === 0 ? first : { point: restartPoint(first.point, options.seed ?? 0, index) };
     const found = await runAttempt(session, strategy, index, start);
     const isDoubted =
       index === 0 &&
       strategy.mayRestart &&
+      !strategy.isConvex &&
       options.restarts === undefined &&
       isInconclusive(session, found, first.point, options.warmStart !== undefined);
-    const result = buildResult(session, found, strategy.methods[0] === 'conic', evaluations, index);
+    const result = originalResult(
+      problem,
+      options,
+      buildResult(session, found, strategy.isConvex, evaluations, index),
+    );
     const { point, multipliers, ...finding } = found;
     return {
       iterations: result.iterations,
       evaluations: result.evaluations,
       result,
-      finding,
+      finding: { ...finding, obstacle: obstacleOf(problem, result) },
       isInconclusive: isDoubted,
     };
   }

@@ -32,7 +32,8 @@ export function firstStart(problem: NonlinearProblem, { warmStart }: SolveOption
 
 function checkDefined(point: Point): void {
   const refuse = (what: string, value: number): never => {
-    throw new InputError(`${what} is ${value} at the start; choose a start or bounds where it is defined`);
+    const cause = `${what} is ${value} at the start; choose a start or bounds where it is defined`;
+    throw point.problem.formulas?.undefinedAt(point.x, cause) ?? new InputError(cause);
   };
   const constraints = allConstraints(point.problem);
   const constraint = (k: number): string => `constraint ${JSON.stringify(constraints[k].name)}`;

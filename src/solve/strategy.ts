@@ -21,15 +21,19 @@ export interface Strategy {
   readonly restarts: number;
   /** With affine constraints the violation is convex, and has no other minimum to find. */
   readonly hasConvexViolation: boolean;
+  /** An optimum is global, and ends the search. */
+  readonly isConvex: boolean;
 }
 
 export function chooseStrategy(start: Point, options: SolveOptions): Strategy {
   const { problem } = start;
   const hasConvexViolation = allConstraints(problem).every(({ affine }) => affine);
-  const plain = { mayRestart: !options.preset, restarts: 0, hasConvexViolation };
-  if ((options.method ?? 'auto') !== 'auto' || options.preset)
-    return { ...plain, methods: [mainMethod(options)] };
-  if (isConic(problem)) return { ...plain, methods: ['conic'], mayRestart: false };
+  const isNamed = (options.method ?? 'auto') !== 'auto' || options.preset !== undefined;
+  const isDirect = !isNamed && isConic(problem);
+  const isConvex = isDirect || ((problem.original ?? problem).formulas?.isConvex() ?? false);
+  const plain = { mayRestart: !options.preset, restarts: 0, hasConvexViolation, isConvex };
+  if (isNamed) return { ...plain, methods: [mainMethod(options)] };
+  if (isDirect) return { ...plain, methods: ['conic'], mayRestart: false };
   const isCurved = problem.hessian !== undefined && hasCurvedBlock(start);
   if (!isCurved || options.warmStart) return { ...plain, methods: ['two-phase', 'penalty-barrier'] };
   const restarts = problem.start.length <= RESTARTS.smallVariables ? RESTARTS.ifSmall : 0;
@@ -60,6 +64,7 @@ export function plannedRestarts(
     (status === 'iteration-limit' && options.maxIterations !== undefined)
   )
     return 0;
+  if (status === 'optimal' && strategy.isConvex) return 0;
   if (status === 'infeasible' && strategy.hasConvexViolation) return 0;
   if (status !== 'optimal' || isInconclusive) return Math.max(strategy.restarts, RESTARTS.inDoubt);
   return iterations < RESTARTS.smallIterations ? strategy.restarts : 0;

@@ -11,6 +11,7 @@ import {
   type Node,
   type Shape,
 } from '../graph/node.js';
+import { reduceColumns } from '../graph/functions.js';
 import { UNARY, type UnaryName } from '../scalar-functions.js';
 
 interface Builtin {
@@ -28,10 +29,16 @@ export const CONSTANTS = new Map([
 
 export const BUILTINS = new Map<string, Builtin>([
   ...Object.keys(UNARY).map((name) => [name, takes(1, 1, ([a]) => apply(name as UnaryName, a))] as const),
-  ...(['atan2', 'min', 'max'] as const).map(
-    (name) => [name, takes(2, 2, ([a, b]) => apply(name, a, b))] as const,
+  ...(['min', 'max'] as const).map(
+    (name) =>
+      [
+        name,
+        takes(1, 2, ([a, b]) => (b ? apply(name, a, b) : along(a, undefined, (m) => reduceColumns(name, m)))),
+      ] as const,
   ),
   ...Object.entries({
+    atan2: takes(2, 2, ([a, b]) => apply('atan2', a, b)),
+    logsumexp: takes(1, 2, ([a, dimension]) => along(a, dimension, (m) => reduceColumns('logAddExp', m))),
     eye: takes(1, 2, ([rows, columns = rows]) => rectangularEye(shapeOf(rows, columns))),
     zeros: takes(1, 2, ([rows, columns = rows]) => filled(shapeOf(rows, columns), 0)),
     ones: takes(1, 2, ([rows, columns = rows]) => filled(shapeOf(rows, columns), 1)),
@@ -43,7 +50,7 @@ export const BUILTINS = new Map<string, Builtin>([
     size: takes(2, 2, ([a, dimension]) => scalar(isFirstDimension(dimension) ? a.rows : a.columns)),
     numel: takes(1, 1, ([a]) => scalar(sizeOf(a))),
     trace: takes(1, 1, ([a]) => trace(a)),
-    sum: takes(1, 2, ([a, dimension]) => sum(a, dimension)),
+    sum: takes(1, 2, ([a, dimension]) => along(a, dimension, columnSums)),
     sumsq: takes(1, 1, ([a]) => total(times(a, a))),
     dot: takes(2, 2, ([a, b]) => dot(a, b)),
     norm: takes(1, 1, ([a]) => norm(a)),
@@ -108,10 +115,10 @@ function isFirstDimension(node: Node): boolean {
   return dimension === 1;
 }
 
-function sum(node: Node, dimension?: Node): Node {
-  if (dimension)
-    return isFirstDimension(dimension) ? columnSums(node) : transpose(columnSums(transpose(node)));
-  return isVector(node) ? total(node) : columnSums(node);
+/** Reduces a vector, each column of a matrix, or the given dimension. */
+function along(node: Node, dimension: Node | undefined, reduce: (columns: Node) => Node): Node {
+  const isDown = dimension ? isFirstDimension(dimension) : node.rows > 1;
+  return isDown ? reduce(node) : transpose(reduce(transpose(node)));
 }
 
 function dot(a: Node, b: Node): Node {

@@ -26,6 +26,8 @@ const POWERS = new Map<string, Operator>([
   ['.^', (a, b) => algebra.apply('power', a, b)],
 ]);
 
+const FALLIBLE = new Set<Node['kind']>(['function', 'solve', 'logdet', 'eigenvalues']);
+
 // A node takes about as much memory as this many matrix entries.
 const NODE_ENTRIES = 25;
 
@@ -159,7 +161,12 @@ export class FormulaReader {
     if (!builtin) throw new InputError(`${name.slice(0, 40)} is not defined${this.suggestion(name)}`, token);
     if (this.peek().text !== '(') this.lexer.expected(`"(" after the function ${name}`);
     const args = this.argumentList();
-    return this.build(token, () => call(name, builtin, args));
+    return this.located(
+      token,
+      name,
+      args,
+      this.build(token, () => call(name, builtin, args)),
+    );
   }
 
   private suggestion(name: string): string {
@@ -240,7 +247,22 @@ export class FormulaReader {
   }
 
   private combine(token: Token, operate: Operator, a: Node, b: Node): Node {
-    return this.build(token, () => operate(a, b));
+    return this.located(
+      token,
+      `"${token.text}"`,
+      [a, b],
+      this.build(token, () => operate(a, b)),
+    );
+  }
+
+  /** Notes the place of a function that may have a kink or be undefined. An `expression` has no line to give. */
+  private located({ line, column }: Token, name: string, args: readonly Node[], result: Node): Node {
+    let node = result;
+    while ((node.kind === 'sum' || node.kind === 'select') && !args.includes(node))
+      node = node.args[0] ?? args[0];
+    if (FALLIBLE.has(node.kind) && !args.includes(node) && !this.definition.origins.has(node))
+      this.definition.origins.set(node, { name, position: this.readPiece && { line, column } });
+    return result;
   }
 
   private build(token: Token, make: () => Node): Node {

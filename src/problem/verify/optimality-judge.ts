@@ -4,6 +4,7 @@ import { pairings, zeroMultipliers } from '../lagrangian.js';
 import type { Point } from '../point.js';
 import type { Multipliers } from '../problem.js';
 import type { Subsolver } from '../subproblems.js';
+import { largestViolation } from '../violation.js';
 import { withRightSigns } from './conditions.js';
 import { degeneracy, hasBetterNeighbour } from './degeneracy.js';
 import { estimateMultipliers } from './estimate-multipliers.js';
@@ -20,6 +21,11 @@ const FLATTENED = 1e-3;
 
 export function hasNoObjective({ problem, derivatives }: Point): boolean {
   return problem.objectiveKind === 'affine' && normInf(derivatives.gradient) === 0;
+}
+
+/** The violations of many epigraphs can add up in one of the user's constraints. */
+function originalViolation({ problem: { original }, x }: Point): number {
+  return original ? largestViolation(original.values(x.slice(0, original.start.length))) : 0;
 }
 
 /** Judges feasible points. */
@@ -74,7 +80,8 @@ export class OptimalityJudge {
     const multipliers = hasNoObjective(point) ? zeroMultipliers(point.problem) : withRightSigns(candidate);
     const scale = this.scale(point);
     const { stationarity, slack, excess } = optimalityErrors(point, multipliers, scale, tolerance);
-    if (!(Math.max(stationarity, slack) <= tolerance)) return undefined;
+    if (!(Math.max(stationarity, slack) <= tolerance && originalViolation(point) <= tolerance))
+      return undefined;
     const found = {
       status: 'optimal',
       multipliers,
