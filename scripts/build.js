@@ -3,6 +3,7 @@ import { rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { parseArgs } from 'node:util';
 import { buildCommand } from './build-command.js';
+import { buildPool, SHARED_WITH_POOL } from './build-pool.js';
 import { bundle } from './bundle.js';
 
 const { values: flags } = parseArgs({
@@ -15,10 +16,9 @@ const LIBRARIES = {
   control: 'src/control/index.ts',
   structural: 'src/structural/index.ts',
   formats: 'src/formats/index.ts',
-  worker: 'src/worker/index.ts',
 };
-const WITHOUT_TYPES = {
-  'worker-node': 'src/worker/node.ts',
+const POOLS = { worker: 'src/worker/index.ts', 'worker-node': 'src/worker/node.ts' };
+const WORKER_SCRIPTS = {
   'nsdp-worker': 'src/worker/browser-script.ts',
   'nsdp-worker-node': 'src/worker/node-script.ts',
 };
@@ -28,7 +28,7 @@ rmSync(outdir, { recursive: true, force: true });
 // One build with shared chunks, so that all entry points use the same kernels and error classes.
 const outputs = await bundle({
   outdir,
-  entryPoints: { ...LIBRARIES, ...WITHOUT_TYPES },
+  entryPoints: { ...LIBRARIES, ...WORKER_SCRIPTS, ...SHARED_WITH_POOL },
   splitting: true,
   format: 'esm',
   platform: 'neutral',
@@ -36,13 +36,18 @@ const outputs = await bundle({
   external: ['node:*'],
 });
 
+Object.assign(outputs, await buildPool(outdir, POOLS));
 await buildCommand(outdir);
 
 if (!flags['no-types']) {
   const { writeDeclarations } = await import('./declarations.js');
   const valuesOf = (file) => Object.values(outputs).find((output) => output.entryPoint === file).exports;
   writeDeclarations(
-    Object.entries(LIBRARIES).map(([name, file]) => ({ name, file, values: valuesOf(file) })),
+    Object.entries({ ...LIBRARIES, worker: POOLS.worker }).map(([name, file]) => ({
+      name,
+      file,
+      values: valuesOf(file),
+    })),
     outdir,
   );
 }

@@ -24,17 +24,23 @@ export interface PoolOptions {
   workerUrl?: string | URL;
 }
 
+/** The type of `Symbol.dispose`, or nothing in a program whose libraries lack it. */
+type DisposeKey = SymbolConstructor extends { readonly dispose: infer Key extends symbol } ? Key : never;
+
 /** Workers that solve off the calling thread, and share a call's starts. Calls that find every worker busy wait for their turn. */
-export interface Pool {
+export interface Pool extends Record<DisposeKey, () => void> {
   /** `solve` for a model or a problem read from a file. */
   solve<Variables = NamedValues>(problem: ProblemSource, options?: SolveOptions): Promise<Result<Variables>>;
   /** `designController` of `nsdp/control`. */
   designController(plant: Plant | readonly Plant[], options?: ControlOptions): Promise<ControlResult>;
   /** `designTruss` of `nsdp/structural`. */
   designTruss(truss: Truss, options?: TrussOptions): Promise<TrussResult>;
-  /** Ends the workers and frees their memory. Unfinished and later calls reject. */
+  /** Ends the workers and frees their memory. Unfinished and later calls reject. `using` calls it at the end of the block. */
   close(): void;
 }
+
+// Where the engine has no such symbol, compilers of `using` fall back on the registered one.
+const DISPOSE: DisposeKey = Symbol.dispose ?? Symbol.for('Symbol.dispose');
 
 // More than any machine has cores.
 const MAX_SIZE = 4096;
@@ -87,5 +93,6 @@ export function poolOf(poolOptions: PoolOptions, cores: number, open: OpenPort):
       );
     },
     close: () => scheduler.close(),
+    [DISPOSE]: () => scheduler.close(),
   };
 }

@@ -8,7 +8,8 @@ import webpack from 'webpack';
 import { ROOT } from '../support/built-package.js';
 import { installIn, pack, run } from '../support/packed.js';
 import { ENDLESS, PLANT, TRUSS } from '../worker/problems.js';
-import { HEADERS, serveFolder, useBrowser } from './support.js';
+import { openInFirefox } from './firefox.js';
+import { HEADERS, PATIENCE, serveFolder, useBrowser } from './support.js';
 
 const PAPER = ['isolated', 'nactive', 'counterexample', 'cusp', 'rosen-suzuki', 'hs71'];
 const models = PAPER.map((name) => readFileSync(join(ROOT, 'examples', `${name}.nsdp`), 'utf8'));
@@ -91,18 +92,24 @@ async function visit(site) {
   return { ...visited, url, call };
 }
 
-async function expectNodesAnswers({ call, requests, url }) {
-  // The two engines may round their elementary functions differently.
-  const expected = inNode.map(({ status, numbers }) => ({
+// The engines may round their elementary functions differently.
+const nodesAnswers = () =>
+  inNode.map(({ status, numbers }) => ({
     status,
     numbers: numbers.map((value) => expect.closeTo(value, 4)),
   }));
+
+// No start makes this objective defined.
+const FAULTY = 'variable x = -1, <= -1; minimize log(x)';
+
+async function expectNodesAnswers({ call, requests, url }) {
+  const expected = nodesAnswers();
   const loaded = requests.length;
   expect(await call('here', problems)).toEqual(expected);
   expect(requests.slice(loaded).filter((address) => !address.endsWith('favicon.ico'))).toEqual([]);
   expect(await call('inWorkers', problems)).toEqual(expected);
   expect(await call('abort', ENDLESS)).toEqual({ status: 'aborted', hasImproved: true });
-  expect(await call('throwsInputError', 'variable x = -1; minimize log(x)')).toBe(true);
+  expect(await call('throwsInputError', FAULTY)).toBe(true);
   expect(requests.filter((address) => new URL(address).origin !== new URL(url).origin)).toEqual([]);
 }
 
@@ -133,5 +140,64 @@ test.each(['iife', 'esm'])(
     expect(visited.complaints.filter((text) => !text.includes('404'))).toEqual([
       expect.stringContaining('on the calling thread'),
     ]);
+  },
+);
+
+test("Firefox gives Node's answers, also in workers", { timeout: 400_000 }, async () => {
+  esbuild('nsdp-worker=node_modules/nsdp/dist/nsdp-worker.js', '--format=esm', '--outdir=firefox');
+  const folder = writePage('firefox', 'report.js');
+  const calls = { here: problems, inWorkers: problems, abort: ENDLESS, throwsInputError: FAULTY };
+  const program = `
+    const report = { complaints: [] };
+    console.warn = (warning) => report.complaints.push(warning);
+    try {
+      await import('./app.js');
+      for (const [name, argument] of Object.entries(${JSON.stringify(calls)})) report[name] = await app[name](argument);
+    } catch (error) {
+      report.complaints.push(String(error));
+    }
+    fetch('/', { method: 'POST', body: JSON.stringify(report) });`;
+  writeFileSync(join(folder, 'report.js'), program);
+  const { url, posted, close } = await serveFolder(folder);
+  onTestFinished(close);
+  expect(await Promise.race([posted, openInFirefox(url)])).toEqual({
+    complaints: [],
+    here: nodesAnswers(),
+    inWorkers: nodesAnswers(),
+    abort: { status: 'aborted', hasImproved: true },
+    throwsInputError: true,
+  });
+});
+
+// Text that outlasts minifying: a key of the methods' registry, and the start of a WebAssembly module in base64.
+const PARTS = { methods: 'publishedTolerance', kernels: 'AGFzbQ' };
+
+test.each([
+  ['design', `pool.designTruss(${JSON.stringify(TRUSS)})`, []],
+  // Reading a model computes with its constant matrices.
+  ['model', `pool.solve(readModel(${JSON.stringify(models[4])}))`, ['kernels']],
+])(
+  'with Vite, a page that gives a %s to the pool leaves the solver to the worker',
+  async (name, call, inPage) => {
+    const root = writePage(name, './pool.js');
+    const program = `
+    import { readModel } from 'nsdp';
+    import { createPool } from 'nsdp/worker';
+    globalThis.app = { async run() { using pool = createPool({ size: 1 }); return (await ${call}).status; } };`;
+    writeFileSync(join(root, 'pool.js'), program);
+    await vite.build({ root, logLevel: 'error' });
+    const visited = await visit(serveFolder(join(root, 'dist')));
+    expect(await visited.call('run')).toBe('optimal');
+    await expect.poll(() => visited.page.workers(), { timeout: PATIENCE }).toEqual([]);
+    const partsLoaded = (byWorker) => {
+      const scripts = visited.requests.filter(
+        (url) => url.endsWith('.js') && url.includes('nsdp-worker') === byWorker,
+      );
+      const code = scripts
+        .map((url) => readFileSync(join(root, 'dist', new URL(url).pathname), 'utf8'))
+        .join();
+      return Object.keys(PARTS).filter((part) => code.includes(PARTS[part]));
+    };
+    expect([partsLoaded(false), partsLoaded(true)]).toEqual([inPage, ['methods', 'kernels']]);
   },
 );

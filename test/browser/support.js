@@ -3,6 +3,7 @@ import { existsSync } from 'node:fs';
 import { readFile } from 'node:fs/promises';
 import { createServer } from 'node:http';
 import { delimiter, extname, join } from 'node:path';
+import { json } from 'node:stream/consumers';
 import { chromium } from 'playwright-core';
 import { afterAll, beforeAll, onTestFinished } from 'vitest';
 
@@ -13,10 +14,13 @@ export const PATIENCE = 90_000;
 
 const TYPES = { '.html': 'text/html', '.js': 'text/javascript', '.css': 'text/css', '.svg': 'image/svg+xml' };
 
-/** Serves a folder on the loopback address under the strict policy. */
+/** Serves a folder on the loopback address under the strict policy. `posted` is the first JSON that a page posts. */
 export async function serveFolder(folder) {
-  const server = createServer(async ({ url }, response) => {
-    const path = new URL(url, 'http://localhost').pathname.replace(/\/$/, '/index.html');
+  let receive;
+  const posted = new Promise((resolve) => (receive = resolve));
+  const server = createServer(async (request, response) => {
+    if (request.method === 'POST') receive(await json(request));
+    const path = new URL(request.url, 'http://localhost').pathname.replace(/\/$/, '/index.html');
     const content = await readFile(join(folder, path)).catch(() => undefined);
     const status = content ? 200 : path === '/favicon.ico' ? 204 : 404;
     response
@@ -26,16 +30,22 @@ export async function serveFolder(folder) {
   await once(server.listen(0, '127.0.0.1'), 'listening');
   return {
     url: `http://127.0.0.1:${server.address().port}/`,
+    posted,
     close: () => server.close().closeAllConnections(),
   };
 }
 
-export function launchChromium() {
+export function findBrowser(variable, ...names) {
   const candidates = process.env.PATH.split(delimiter).flatMap((folder) =>
-    ['chromium', 'chromium-browser', 'google-chrome'].map((name) => join(folder, name)),
+    names.map((name) => join(folder, name)),
   );
-  const executablePath = process.env.CHROMIUM ?? candidates.find(existsSync);
-  if (!executablePath) throw new Error('Put chromium on the PATH, or its path in the variable CHROMIUM.');
+  const path = process.env[variable] ?? candidates.find(existsSync);
+  if (!path) throw new Error(`Put ${names[0]} on the PATH, or its path in the variable ${variable}.`);
+  return path;
+}
+
+export function launchChromium() {
+  const executablePath = findBrowser('CHROMIUM', 'chromium', 'chromium-browser', 'google-chrome');
   const quiet = ['gpu', 'quic', 'background-networking', 'component-update', 'sync'];
   return chromium.launch({
     executablePath,

@@ -12,10 +12,11 @@ import { tmpdir } from 'node:os';
 import { delimiter, join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { gzipSync } from 'node:zlib';
-import { buildSync } from 'esbuild';
+import { buildSync, transformSync } from 'esbuild';
 import { afterAll, beforeAll, describe, expect, test, vi } from 'vitest';
 import { ROOT } from '../support/built-package.js';
 import { installIn, pack, run } from '../support/packed.js';
+import { PLANT, TRUSS } from '../worker/problems.js';
 
 const scratch = mkdtempSync(join(tmpdir(), 'nsdp-install-'));
 const manifest = JSON.parse(readFileSync(join(ROOT, 'package.json'), 'utf8'));
@@ -79,6 +80,46 @@ describe.each(['tarball', 'git'])('installed from %s', (source) => {
   });
 });
 
+describe.each([
+  ['the oldest Node that engines allows', `${manifest.engines.node.replace('>=', '')}.0.0`],
+  ['the newest Node', 'latest'],
+])('on %s', (_, version) => {
+  const folder = join(scratch, `node-${version}`);
+  const node = (...words) => run(apps.tarball, join(folder, 'node_modules', '.bin', 'node'), ...words);
+  beforeAll(() => void installIn(folder, `node@${version}`));
+
+  test('every entry point works, and `using` closes a pool', () => {
+    const program = `
+      ${entryPoints.map((path) => `import 'nsdp${path.slice(1)}';`).join('')}
+      import { model, solve } from 'nsdp';
+      import { designController } from 'nsdp/control';
+      import { designTruss } from 'nsdp/structural';
+      import { createPool } from 'nsdp/worker';
+      const problem = model\`variable x = 1; minimize exp(x); [x, 2; 2, x] >> 0\`;
+      const results = [
+        await solve(problem),
+        await designController(${JSON.stringify(PLANT)}, { objective: 'hinf' }),
+        await designTruss(${JSON.stringify(TRUSS)}),
+      ];
+      let closed;
+      {
+        using pool = (closed = createPool());
+        results.push(await pool.solve(problem));
+      }
+      console.log(...results.map(({ status }) => status), await closed.solve(problem).catch(String));`;
+    const code = version === 'latest' ? program : transformSync(program, { target: 'es2022' }).code;
+    writeFileSync(join(apps.tarball, 'everything.js'), code);
+    expect(node('everything.js')).toBe(`${'optimal '.repeat(4)}NsdpError: the pool has been closed\n`);
+  });
+
+  test('the command converts, and solves with restarts', () => {
+    const command = 'node_modules/nsdp/dist/cli.js';
+    node(command, 'convert', 'node_modules/nsdp/examples/rosen-suzuki.nsdp', '-o', 'copy.mof.json.gz');
+    const output = node(command, 'solve', 'copy.mof.json.gz', '--restarts', '3', '--json');
+    expect(JSON.parse(output).objective).toBeCloseTo(-44, 4);
+  });
+});
+
 describe('the tarball', () => {
   const installed = (...path) => join(apps.tarball, 'node_modules', 'nsdp', ...path);
 
@@ -115,6 +156,13 @@ describe('the tarball', () => {
     writeFileSync(join(apps.tarball, 'typed.ts'), program);
     const flags = ['--strict', '--noEmit', '--module', 'nodenext', '--target', 'es2022'];
     expect(tool(apps.tarball, 'tsc', ...flags, 'typed.ts')).toBe('');
+  });
+
+  test('has a pool that TypeScript accepts for `using`', () => {
+    const program = `import { createPool } from 'nsdp/worker'; using pool = createPool(); pool.close();`;
+    writeFileSync(join(apps.tarball, 'using.ts'), program);
+    const flags = ['--strict', '--noEmit', '--module', 'nodenext', '--target', 'esnext'];
+    expect(tool(apps.tarball, 'tsc', ...flags, 'using.ts')).toBe('');
   });
 
   test('has the public types of the snapshot (npm run snapshot-types renews it)', async () => {
