@@ -39,6 +39,7 @@ interface BlockKernels {
     shift: number,
     floor: number,
   ): number;
+  blocksWriteSchurCliques(blocks: Pointer, target: Pointer, u: Pointer, v: Pointer): void;
   blocksAddSchurComplement(
     blocks: Pointer,
     target: Pointer,
@@ -160,6 +161,11 @@ export class Blocks {
       left.factors.pointer,
       right.factors.pointer,
     );
+  }
+
+  /** For each block in turn, the lower triangle by rows of tr(AᵢUAⱼV) over its own variables. */
+  writeSchurCliques(target: Doubles, u: Doubles, v: Doubles): void {
+    this.kernels.blocksWriteSchurCliques(this.layout, target.pointer, u.pointer, v.pointer);
   }
 
   /** The least r ≥ floor > 0 with (r + shift)·point + direction ⪰ 0, to about three digits. */

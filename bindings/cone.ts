@@ -8,7 +8,7 @@ interface ConeKernels {
 
 /**
  * The entries of a vector: those of equalities, those of inequalities, and then each block's lower triangle by
- * rows, with the entries off the diagonal times √2.
+ * rows, with the entries off the diagonal times √2. A second-order cone has minus its length for an order.
  */
 export interface ConeLayout {
   readonly equalities: number;

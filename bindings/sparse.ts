@@ -4,9 +4,6 @@ import type { Doubles, Workspace } from './workspace.js';
 interface SparseKernels {
   sparseAddProduct(target: Pointer, factor: number, matrix: Pointer, x: Pointer): void;
   sparseAddTransposedProduct(target: Pointer, factor: number, matrix: Pointer, y: Pointer): void;
-  envelopeAddOuterProduct(envelope: Pointer, weight: number, matrix: Pointer, row: number): void;
-  envelopeFactorRow(envelope: Pointer, row: number, shift: number): void;
-  envelopeSolve(envelope: Pointer, b: Pointer): void;
 }
 
 const sparseKernels = kernels<SparseKernels>;
@@ -35,44 +32,5 @@ export class SparseOperator {
   /** target += factor · Aᵀy */
   addTransposedProduct(target: Doubles, factor: number, y: Doubles): void {
     sparseKernels().sparseAddTransposedProduct(target.pointer, factor, this.pointer, y.pointer);
-  }
-}
-
-export interface EnvelopePattern {
-  /** The row and column of each variable. */
-  readonly positions: Int32Array;
-  /** Row i has the entries `starts[i]` to `starts[i + 1] - 1`, the last of them on the diagonal. */
-  readonly starts: Int32Array;
-}
-
-/** The lower triangle of a positive semidefinite matrix, each row stored from its first nonzero on. */
-export class Envelope {
-  readonly values: Doubles;
-  private readonly pointer: Pointer;
-
-  constructor(workspace: Workspace, { positions, starts }: EnvelopePattern) {
-    this.values = workspace.doubles(starts[positions.length]);
-    this.pointer = workspace.integers([
-      positions.length,
-      workspace.integers(starts).pointer,
-      workspace.integers(positions).pointer,
-      this.values.pointer,
-      workspace.doubles(positions.length).pointer,
-    ]).pointer;
-  }
-
-  /** Adds weight · aaᵀ for a row of the matrix. */
-  addOuterProduct(weight: number, matrix: SparseOperator, row: number): void {
-    sparseKernels().envelopeAddOuterProduct(this.pointer, weight, matrix.pointer, row);
-  }
-
-  /** Called for each row in turn, replaces the matrix by the Cholesky factor of itself plus shift · I. */
-  factorRow(row: number, shift: number): void {
-    sparseKernels().envelopeFactorRow(this.pointer, row, shift);
-  }
-
-  /** In place, with the factor. */
-  solve(b: Doubles): void {
-    sparseKernels().envelopeSolve(this.pointer, b.pointer);
   }
 }

@@ -1,4 +1,4 @@
-// Projection onto the nonnegative and semidefinite cones. A packed block is its lower triangle by rows, with
+// Projection onto the nonnegative, second-order and semidefinite cones. A packed block is its lower triangle by rows, with
 // the entries off the diagonal times √2.
 #include "spectrum.h"
 
@@ -36,6 +36,13 @@ HOT_LOOP void projectBlock(int order, double* packed, double* work) {
   }
 }
 
+void projectSecondOrder(int length, double* vector) {
+  double radius = sqrt(dot(length - 1, vector + 1, vector + 1));
+  if (radius <= vector[0]) return;
+  vector[0] = max((vector[0] + radius) / 2, 0.0);
+  scale(length - 1, vector + 1, vector[0] > 0 ? vector[0] / radius : 0);
+}
+
 }  // namespace
 
 KERNEL size_t coneWorkSize(int largestOrder) {
@@ -57,7 +64,8 @@ KERNEL void coneProject(double* vector, int nonnegative, const int* orders, int 
   vector += nonnegative;
   for (int k = 0; k < blocks; k++) {
     if (orders[k] == 1) *vector = max(*vector, 0.0);
+    else if (orders[k] < 0) projectSecondOrder(-orders[k], vector);
     else projectBlock(orders[k], vector, work);
-    vector += orders[k] * (orders[k] + 1) / 2;
+    vector += orders[k] < 0 ? -orders[k] : orders[k] * (orders[k] + 1) / 2;
   }
 }

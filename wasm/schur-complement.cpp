@@ -32,17 +32,21 @@ struct Sizes {
 
 class Assembler {
  public:
-  Assembler(const Blocks& blocks, const Sizes& sizes, const View& target, const int* places)
-      : blocks(blocks), target(target), places(places), products(blocks.largestOrder), sorted(sizes.coefficients),
+  Assembler(const Blocks& blocks, const Sizes& sizes)
+      : blocks(blocks), products(blocks.largestOrder), sorted(sizes.coefficients),
         targetRows(sizes.coefficients), needed(sizes.coefficients), slots(sizes.entries),
         slotAt(blocks.largestOrder * blocks.largestOrder), positions(sizes.positions),
         table(size_t(sizes.positions) * LANES), slabs(FEW_TERMS * (blocks.largestOrder + 1) * 2 * LANES) {}
 
-  void addBlock(int block, const double* u, const double* v) {
+  // `placeOf` gives the target's row for a coefficient.
+  template <class Place>
+  void addBlock(const View& matrix, int block, const double* u, const double* v, Place placeOf) {
+    target = matrix;
     order = blocks.orders[block];
     count = blocks.firstCoefficient[block + 1] - blocks.firstCoefficient[block];
     firstEntry = blocks.starts[blocks.firstCoefficient[block]];
     sortByEntries(blocks.firstCoefficient[block]);
+    for (int i = 0; i < count; i++) targetRows[i] = placeOf(sorted[i]);
     numberPositions();
     for (int first = 0; first < count; first += LANES) {
       fillTable(first, u, v);
@@ -52,16 +56,12 @@ class Assembler {
 
  private:
   // A counting sort on the logarithm, which keeps similar coefficients in the order of their variables.
-  void sortByEntries(int first) {
+  HOT_LOOP void sortByEntries(int first) {
     int next[34] = {};
     auto rank = [&](int k) { return __builtin_clz(blocks.coefficient(k).count | 1); };
     for (int k = first; k < first + count; k++) next[rank(k) + 1]++;
     for (int r = 1; r < 34; r++) next[r] += next[r - 1];
     for (int k = first; k < first + count; k++) sorted[next[rank(k)]++] = k;
-    for (int i = 0; i < count; i++) {
-      int variable = blocks.variables[sorted[i]];
-      targetRows[i] = places ? places[variable] : variable;
-    }
   }
 
   // From the last coefficient back, so that those from the i-th on use the first needed[i] positions.
@@ -77,7 +77,7 @@ class Assembler {
   }
 
   // The table gets, for each lane's G = UAⱼV, the weight of an entry of Aᵢ in ⟨Aᵢ, G⟩.
-  void fillTable(int first, const double* u, const double* v) {
+  HOT_LOOP void fillTable(int first, const double* u, const double* v) {
     memset(table, 0, size_t(needed[first]) * LANES * sizeof(double));
     int slabCount = 0;
     for (int lane = 0; lane < min(LANES, count - first); lane++) {
@@ -177,7 +177,6 @@ class Assembler {
 
   const Blocks& blocks;
   View target;
-  const int* places;
   OuterProducts products;
   // Of the block at hand.
   int order, count, firstEntry;
@@ -196,6 +195,19 @@ using namespace nsdp;
 
 KERNEL void blocksAddSchurComplement(const Blocks& blocks, double* target, int size, const int* places, const double* u,
                                      const double* v) {
-  Assembler assembler(blocks, Sizes(blocks), square(target, size), places);
-  blocks.forEach([&](int b, int, int at) { assembler.addBlock(b, u + at, v + at); });
+  Assembler assembler(blocks, Sizes(blocks));
+  auto placeOf = [&](int k) { return places ? places[blocks.variables[k]] : blocks.variables[k]; };
+  blocks.forEach([&](int b, int, int at) { assembler.addBlock(square(target, size), b, u + at, v + at, placeOf); });
+}
+
+KERNEL void blocksWriteSchurCliques(const Blocks& blocks, double* target, const double* u, const double* v) {
+  Sizes sizes(blocks);
+  Assembler assembler(blocks, sizes);
+  Temporary<double> clique(size_t(sizes.coefficients) * sizes.coefficients);
+  blocks.forEach([&](int b, int, int at) {
+    int first = blocks.firstCoefficient[b], count = blocks.firstCoefficient[b + 1] - first;
+    clear(count * count, clique);
+    assembler.addBlock(square(clique, count), b, u + at, v + at, [&](int k) { return k - first; });
+    for (int i = 0; i < count; target += ++i) copy(i + 1, target, clique + i * count);
+  });
 }

@@ -1,4 +1,4 @@
-import { InputError, type Position } from './errors.js';
+import { InputError, MemoryError, type Position } from './errors.js';
 
 /** Sizes past which input is refused before anything is allocated for it. */
 export const LIMITS = {
@@ -6,11 +6,10 @@ export const LIMITS = {
   fileBytes: 256 * 2 ** 20,
   /** Brackets, calls and JSON containers inside one another. */
   nesting: 500,
-  /** Newton systems are dense: one of this order takes 800 MB. */
-  variables: 10_000,
-  /** In MB, of what one Newton system is predicted to take. WebAssembly has 2,048 in all. */
+  variables: 1_000_000,
+  /** In MB, of what one matrix or factorization is predicted to take. WebAssembly has 2,048 in all. */
   memory: 1_800,
-  constraints: 2_000_000,
+  constraints: 4_000_000,
   /** The interior-point method keeps about a dozen dense copies of each block. */
   blockOrder: 4_000,
   /** Of one matrix, and of all semidefinite blocks together. */
@@ -36,4 +35,12 @@ export function checkLimit(
 ): void {
   if (size > LIMITS[limit])
     throw new InputError(`${what} is ${size}, over the limit of ${LIMITS[limit]}`, position);
+}
+
+/** Refuses what would not fit, before it is allocated. */
+export function checkMemory(bytes: number, what: string): void {
+  if (bytes > LIMITS.memory * 2 ** 20)
+    throw new MemoryError(
+      `${what} would take ${Math.ceil(bytes / 2 ** 20)} MB, over the limit of ${LIMITS.memory} MB`,
+    );
 }

@@ -2,6 +2,7 @@ import type { Budget, Interruption } from '../base/budget.js';
 import type { DenseMatrix } from '../linalg/dense.js';
 import type { SparseMatrix } from '../linalg/sparse.js';
 import type { SymmetricMap } from '../linalg/symmetric-map.js';
+import type { Symmetric } from '../linalg/symmetric.js';
 
 /** The vector constant + coefficients · x. */
 export interface AffineRows {
@@ -9,7 +10,7 @@ export interface AffineRows {
   readonly coefficients: SparseMatrix;
 }
 
-/** The symmetric matrix constant + Σ xᵢAᵢ. */
+/** The symmetric matrix, or the column of a second-order cone, constant + Σ xᵢAᵢ. */
 export interface AffineBlock {
   readonly constant: DenseMatrix;
   readonly coefficients: SymmetricMap;
@@ -18,14 +19,14 @@ export interface AffineBlock {
 /** Minimize ½xᵀ·quadratic·x + linearᵀx subject to equalities = 0, inequalities ≤ 0 and each block ⪯ 0. */
 export interface ConicProblem {
   /** Positive semidefinite. */
-  readonly quadratic?: DenseMatrix;
+  readonly quadratic?: Symmetric;
   readonly linear: Float64Array;
   readonly equalities: AffineRows;
   readonly inequalities: AffineRows;
   readonly blocks: readonly AffineBlock[];
 }
 
-/** One number for each scalar constraint and one symmetric matrix for each block. */
+/** One number for each scalar constraint and one matrix or column for each block. */
 export interface PerConstraint {
   readonly equalities: Float64Array;
   readonly inequalities: Float64Array;

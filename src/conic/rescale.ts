@@ -1,4 +1,5 @@
-import { scaledMatrix, scaledOnBothSides } from '../linalg/dense.js';
+import { scaledMatrix } from '../linalg/dense.js';
+import { entriesOf, scaledSymmetric } from '../linalg/symmetric.js';
 import { normInf, scaled } from '../linalg/vector.js';
 import type { AffineBlock, AffineRows, ConicProblem, PrimalDual } from './problem.js';
 
@@ -17,15 +18,16 @@ export interface Rescaled {
  */
 export function rescale(problem: ConicProblem, sizes: Float64Array): Rescaled {
   const linear = problem.linear.map((value, i) => value * sizes[i]);
-  const quadratic = problem.quadratic && scaledOnBothSides(problem.quadratic, sizes);
-  const objectiveSize = normInf(linear) || (quadratic && normInf(quadratic.data)) || 1;
+  const { quadratic } = problem;
+  const objectiveSize =
+    normInf(linear) || (quadratic && normInf(entriesOf(scaledSymmetric(quadratic, sizes)))) || 1;
   const equalities = rescaleRows(problem.equalities, sizes);
   const inequalities = rescaleRows(problem.inequalities, sizes);
   const blocks = problem.blocks.map((block) => rescaleBlock(block, sizes));
   return {
     problem: {
       linear: scaled(1 / objectiveSize, linear),
-      quadratic: quadratic && scaledMatrix(1 / objectiveSize, quadratic),
+      quadratic: quadratic && scaledSymmetric(quadratic, sizes, 1 / objectiveSize),
       equalities,
       inequalities,
       blocks,

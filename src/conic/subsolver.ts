@@ -10,7 +10,7 @@ export const SUBSOLVER_BY_NAME: Readonly<Record<SubsolverName, ConicSolver>> = {
 };
 
 // An SCS iteration costs the cubes of the blocks' orders and an interior-point iteration the cube of the number
-// of variables. SCS was measured to win from this ratio of the two, on problems large enough for it to matter.
+// of variables that a block couples. SCS was measured to win from this ratio of the two, on problems large enough for it to matter.
 const COST_RATIO_FOR_SCS = 2000;
 const VARIABLES_FOR_SCS = 1000;
 // The trial ends after about the cost of the interior-point solve that follows it if it fails.
@@ -18,8 +18,13 @@ const SCS_ITERATIONS_PER_RATIO = 0.2;
 const MOST_TRIAL_ITERATIONS = 2000;
 
 /** The iterations that `auto` gives SCS on a whole convex problem before it turns to the interior-point method. */
-export function scsTrialIterations({ linear, blocks }: ConicProblem): number {
-  const ratio = linear.length ** 3 / blocks.reduce((sum, { constant }) => sum + constant.rows ** 3, 0);
-  if (blocks.length === 0 || linear.length < VARIABLES_FOR_SCS || ratio < COST_RATIO_FOR_SCS) return 0;
+export function scsTrialIterations({ blocks }: ConicProblem): number {
+  const matrices = blocks.filter(({ coefficients }) => !coefficients.secondOrder);
+  const coupled = matrices.reduce(
+    (most, { coefficients }) => Math.max(most, coefficients.variables.length),
+    0,
+  );
+  const ratio = coupled ** 3 / matrices.reduce((sum, { constant }) => sum + constant.rows ** 3, 0);
+  if (coupled < VARIABLES_FOR_SCS || ratio < COST_RATIO_FOR_SCS) return 0;
   return Math.min(MOST_TRIAL_ITERATIONS, Math.round(SCS_ITERATIONS_PER_RATIO * ratio));
 }

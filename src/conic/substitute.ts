@@ -1,6 +1,7 @@
-import { copy, type DenseMatrix, multiplyVector, rowOf, transpose, zeros } from '../linalg/dense.js';
+import { type DenseMatrix, multiplyVector, transpose, zeros } from '../linalg/dense.js';
 import { SparseBuilder } from '../linalg/sparse.js';
 import { addImage, SymmetricMapBuilder } from '../linalg/symmetric-map.js';
+import { scaledSymmetric, withDiagonalAdded } from '../linalg/symmetric.js';
 import type { AffineBlock, AffineRows, ConicProblem } from './problem.js';
 
 /** New directions for some of the variables, which the objective couples with no others. */
@@ -16,36 +17,42 @@ export interface Basis {
 export function substitute(problem: ConicProblem, basis: Basis): ConicProblem {
   const { variables, directions, curvatures } = basis;
   const count = problem.linear.length;
-  const quadratic = problem.quadratic ? copy(problem.quadratic) : zeros(count);
-  variables.forEach((k, j) => (rowOf(quadratic, k).fill(0)[k] = curvatures[j]));
+  const places = new Map(variables.map((k, j) => [k, j]));
+  const isKept = problem.linear.map((_, k) => Number(!places.has(k)));
+  const diagonal = transform(new Float64Array(count), variables, () => curvatures);
+  const quadratic =
+    problem.quadratic && withDiagonalAdded(scaledSymmetric(problem.quadratic, isKept), diagonal);
   const rows = ({ constant, coefficients: { starts, indices, values } }: AffineRows): AffineRows => {
     const builder = new SparseBuilder(count);
     for (let i = 0; i < constant.length; i++) {
-      const row = new Float64Array(count);
-      for (let k = starts[i]; k < starts[i + 1]; k++) row[indices[k]] = values[k];
-      transform(row, variables, directions).forEach((value, k) => builder.add(k, value));
+      let part: Float64Array | undefined;
+      for (let k = starts[i]; k < starts[i + 1]; k++) {
+        const place = places.get(indices[k]);
+        if (place === undefined) builder.add(indices[k], values[k]);
+        else (part ??= new Float64Array(variables.length))[place] = values[k];
+      }
+      if (part) multiplyVector(directions, part).forEach((value, j) => builder.add(variables[j], value));
       builder.endRow();
     }
     return { constant, coefficients: builder.build() };
   };
-  const columns = transpose(directions);
-  const block = ({ constant, coefficients }: AffineBlock): AffineBlock => {
-    const { order } = coefficients;
-    const builder = new SymmetricMapBuilder(order);
-    for (let k = 0; k < count; k++) {
-      const move = transform(
-        problem.linear.map((_, i) => Number(i === k)),
-        variables,
-        columns,
+  const block = ({ constant, coefficients: map }: AffineBlock): AffineBlock => {
+    if (map.variables.every((k) => isKept[k])) return { constant, coefficients: map };
+    const builder = new SymmetricMapBuilder(map.order);
+    for (const k of Int32Array.from(new Set([...map.variables, ...variables])).sort()) {
+      const move = substituteBack(
+        isKept.map((_, i) => Number(i === k)),
+        basis,
       );
-      const { data } = addImage(zeros(order), coefficients, move);
-      for (let i = 0; i < order; i++) for (let j = 0; j <= i; j++) builder.add(k, i, j, data[i * order + j]);
+      const { rows, columns, data } = addImage(zeros(constant.rows, constant.columns), map, move);
+      for (let i = 0; i < rows; i++)
+        for (let j = 0; j <= Math.min(i, columns - 1); j++) builder.add(k, i, j, data[i * columns + j]);
     }
-    return { constant, coefficients: builder.build() };
+    return { constant, coefficients: { ...builder.build(), secondOrder: map.secondOrder } };
   };
   return {
     quadratic,
-    linear: transform(problem.linear, variables, directions),
+    linear: transform(problem.linear, variables, (part) => multiplyVector(directions, part)),
     equalities: rows(problem.equalities),
     inequalities: rows(problem.inequalities),
     blocks: problem.blocks.map(block),
@@ -54,14 +61,18 @@ export function substitute(problem: ConicProblem, basis: Basis): ConicProblem {
 
 /** A point of the substituted problem in the original's variables. */
 export function substituteBack(z: Float64Array, { variables, directions }: Basis): Float64Array {
-  return transform(z, variables, transpose(directions));
+  return transform(z, variables, (part) => multiplyVector(transpose(directions), part));
 }
 
-function transform(vector: Float64Array, variables: readonly number[], matrix: DenseMatrix): Float64Array {
+/** Changes the part of a vector that belongs to these variables. */
+function transform(
+  vector: Float64Array,
+  variables: readonly number[],
+  change: (part: Float64Array) => Float64Array,
+): Float64Array {
   const result = vector.slice();
-  multiplyVector(
-    matrix,
-    Float64Array.from(variables, (k) => vector[k]),
-  ).forEach((value, j) => (result[variables[j]] = value));
+  change(Float64Array.from(variables, (k) => vector[k])).forEach(
+    (value, j) => (result[variables[j]] = value),
+  );
   return result;
 }

@@ -1,4 +1,6 @@
 import { copyOf, newDoubles } from '../../bindings/arrays.js';
+import { checkMemory } from '../base/limits.js';
+
 /** Stored by rows: entry (i, j) is `data[i * columns + j]`. A symmetric matrix holds both triangles. */
 export interface DenseMatrix {
   readonly rows: number;
@@ -7,6 +9,7 @@ export interface DenseMatrix {
 }
 
 export function zeros(rows: number, columns = rows): DenseMatrix {
+  checkMemory(8 * rows * columns, 'a dense matrix');
   return { rows, columns, data: newDoubles(rows * columns) };
 }
 
@@ -26,13 +29,13 @@ export function scaledMatrix(factor: number, matrix: DenseMatrix): DenseMatrix {
 
 /** Changes the matrix and returns it. */
 export function addToDiagonal(matrix: DenseMatrix, amount: number): DenseMatrix {
-  for (let i = 0; i < matrix.rows; i++) matrix.data[i * matrix.columns + i] += amount;
+  for (let i = 0; i < matrix.columns; i++) matrix.data[i * matrix.columns + i] += amount;
   return matrix;
 }
 
 export function trace(matrix: DenseMatrix): number {
   let sum = 0;
-  for (let i = 0; i < matrix.rows; i++) sum += matrix.data[i * matrix.columns + i];
+  for (let i = 0; i < matrix.columns; i++) sum += matrix.data[i * matrix.columns + i];
   return sum;
 }
 

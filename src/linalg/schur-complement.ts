@@ -32,3 +32,20 @@ export function addSchurComplement(
     return target;
   });
 }
+
+/** For each block in turn, the lower triangle by rows of tr(AᵢUAⱼV) over its own variables. */
+export function schurCliques(
+  maps: readonly SymmetricMap[],
+  u: readonly DenseMatrix[],
+  v: readonly DenseMatrix[],
+): Float64Array {
+  if (maps.length === 0) return new Float64Array(0);
+  return withWorkspace((workspace) => {
+    const blocks = new Blocks(workspace, maps, 0);
+    const cliques = workspace.uninitialized(
+      maps.reduce((sum, { variables: { length } }) => sum + (length * (length + 1)) / 2, 0),
+    );
+    blocks.writeSchurCliques(cliques, blocks.vector(u), blocks.vector(v));
+    return cliques.read();
+  });
+}

@@ -7,7 +7,7 @@ import {
 import { combine } from '../../bindings/vector.js';
 import type { Doubles, Workspace } from '../../bindings/workspace.js';
 import type { Budget, Interruption } from '../base/budget.js';
-import { checkLimit } from '../base/limits.js';
+import { checkMemory } from '../base/limits.js';
 import type { Inertia } from './ldl.js';
 
 export type { SymmetricPattern };
@@ -34,6 +34,7 @@ export class SparseAnalysis {
   /** The numbers and indices that a factorization holds at its peak. */
   readonly numbers: number = 0;
   readonly indices: number = 0;
+  readonly largestFront: number = 0;
 
   constructor(pattern: SymmetricPattern) {
     const { firstPivot, firstChild, nextSibling, borderSizes } = (this.tree = findFronts(pattern));
@@ -43,6 +44,7 @@ export class SparseAnalysis {
       const size = firstPivot[f + 1] - firstPivot[f] + border;
       this.work += (size ** 3 - border ** 3) / 6 + WORK_PER_ENTRY * size * (size + WORK_PER_ENTRY);
       this.indices += size;
+      this.largestFront = Math.max(this.largestFront, size);
       this.numbers = Math.max(this.numbers, held + size * size + triangle(border));
       for (let c = firstChild[f]; c >= 0; c = nextSibling[c]) held -= triangle(borderSizes[c]);
       held += triangle(size);
@@ -73,11 +75,7 @@ export class SparseLdl {
     workspace: Workspace,
     private readonly analysis: SparseAnalysis,
   ) {
-    checkLimit(
-      'memory',
-      Math.ceil(analysis.bytes / 2 ** 20),
-      'the predicted size of the sparse factorization in MB',
-    );
+    checkMemory(analysis.bytes, 'the sparse factorization');
     const { length } = analysis.tree.originals;
     this.kernel = new Multifrontal(workspace, analysis.tree);
     this.solution = workspace.doubles(length);

@@ -52,6 +52,13 @@ export class SparseBuilder {
   }
 }
 
+/** A view of the rows from `first` up to `end`. */
+export function rowRange(matrix: SparseMatrix, first: number, end: number): SparseMatrix {
+  if (end - first === matrix.rows) return matrix;
+  const { columns, starts, indices, values } = matrix;
+  return { rows: end - first, columns, starts: starts.subarray(first, end + 1), indices, values };
+}
+
 /** target += A·vector; returns the target. */
 export function addProduct(target: Float64Array, matrix: SparseMatrix, vector: Float64Array): Float64Array {
   const { starts, indices, values } = matrix;

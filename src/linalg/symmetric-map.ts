@@ -7,6 +7,8 @@ import type { DenseMatrix } from './dense.js';
  */
 export interface SymmetricMap {
   readonly order: number;
+  /** The image is the column of a second-order cone (see block-algebra.ts), and every entry is in column 0. */
+  readonly secondOrder?: boolean;
   /** Ascending. A variable that is not listed has a zero matrix. */
   readonly variables: Int32Array;
   readonly starts: Int32Array;
@@ -64,13 +66,13 @@ export class SymmetricMapBuilder {
 /** target += Σ xᵢAᵢ; returns the target. */
 export function addImage(target: DenseMatrix, map: SymmetricMap, x: Float64Array): DenseMatrix {
   if (map.shortcuts) return map.shortcuts.addImage(target, x);
-  const { order, variables, starts, rows, columns, values } = map;
-  const { data } = target;
+  const { variables, starts, rows, columns, values } = map;
+  const { data, columns: order } = target;
   for (let k = 0; k < variables.length; k++) {
     const weight = x[variables[k]];
     for (let e = starts[k]; e < starts[k + 1]; e++) {
       data[rows[e] * order + columns[e]] += weight * values[e];
-      if (rows[e] !== columns[e]) data[columns[e] * order + rows[e]] += weight * values[e];
+      if (rows[e] !== columns[e] && order > 1) data[columns[e] * order + rows[e]] += weight * values[e];
     }
   }
   return target;
@@ -79,12 +81,12 @@ export function addImage(target: DenseMatrix, map: SymmetricMap, x: Float64Array
 /** targetᵢ += ⟨Aᵢ, Y⟩ for a symmetric Y; returns the target. */
 export function addAdjoint(target: Float64Array, map: SymmetricMap, y: DenseMatrix): Float64Array {
   if (map.shortcuts) return map.shortcuts.addAdjoint(target, y);
-  const { data } = y;
-  const { order, variables, starts, rows, columns, values } = map;
+  const { data, columns: order } = y;
+  const { variables, starts, rows, columns, values } = map;
   for (let k = 0; k < variables.length; k++) {
     let sum = 0;
     for (let e = starts[k]; e < starts[k + 1]; e++) {
-      sum += (rows[e] === columns[e] ? 1 : 2) * values[e] * data[rows[e] * order + columns[e]];
+      sum += (rows[e] === columns[e] || order === 1 ? 1 : 2) * values[e] * data[rows[e] * order + columns[e]];
     }
     target[variables[k]] += sum;
   }

@@ -1,7 +1,7 @@
 // A symmetric matrix over the variables, such as a Hessian, in whichever form its maker finds cheaper.
 import { newDoubles } from '../../bindings/arrays.js';
 import type { SymmetricPattern } from '../../bindings/sparse-ldl.js';
-import { type DenseMatrix, scaledOnBothSides, zeros } from './dense.js';
+import { type DenseMatrix, fromRows, scaledOnBothSides, zeros } from './dense.js';
 import { SparseBuilder, type SparseMatrix } from './sparse.js';
 
 /** A dense matrix holds both triangles. A sparse one holds the lower triangle, and may list zeros. */
@@ -109,6 +109,8 @@ export function scaledSymmetric(matrix: Symmetric, diagonal: Float64Array, facto
 }
 
 /** A + diag(amounts), in A's form. Amounts beyond A's order enlarge it. */
+export function withDiagonalAdded(matrix: SparseMatrix, amounts: Float64Array): SparseMatrix;
+export function withDiagonalAdded(matrix: Symmetric, amounts: Float64Array): Symmetric;
 export function withDiagonalAdded(matrix: Symmetric, amounts: Float64Array): Symmetric {
   const order = amounts.length;
   if (!isSparse(matrix)) {
@@ -148,4 +150,20 @@ export function patternOf({ rows: order, starts, indices }: SparseMatrix): Symme
   const rows = new Int32Array(starts[order]);
   for (let i = 0; i < order; i++) for (let k = starts[i]; k < starts[i + 1]; k++) rows[k] = i;
   return { order, rows, columns: indices.subarray(0, rows.length) };
+}
+
+/** The rows and columns with these ascending indices, in the matrix's form. */
+export function principalPart(matrix: Symmetric, kept: readonly number[]): Symmetric {
+  if (kept.length === matrix.rows) return matrix;
+  if (!isSparse(matrix)) return fromRows(kept.map((i) => kept.map((j) => matrix.data[i * matrix.rows + j])));
+  const { starts, indices, values } = matrix;
+  const places = new Int32Array(matrix.rows).fill(-1);
+  kept.forEach((i, place) => (places[i] = place));
+  const builder = new SparseBuilder(kept.length);
+  for (const i of kept) {
+    for (let k = starts[i]; k < starts[i + 1]; k++)
+      if (places[indices[k]] >= 0) builder.add(places[indices[k]], values[k]);
+    builder.endRow();
+  }
+  return builder.build();
 }

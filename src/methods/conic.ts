@@ -1,7 +1,7 @@
 import type { PrimalDual } from '../conic/problem.js';
 import { type Basis, substitute, substituteBack } from '../conic/substitute.js';
-import { rowOf } from '../linalg/dense.js';
 import { SparseBuilder } from '../linalg/sparse.js';
+import { forEachEntry } from '../linalg/symmetric.js';
 import { concatenate, normInf, sum } from '../linalg/vector.js';
 import { pairings, zeroMultipliers } from '../problem/lagrangian.js';
 import type { Point } from '../problem/point.js';
@@ -114,8 +114,13 @@ async function seekFlatRay(run: Run, point: Point): Promise<Float64Array | undef
   const hessian = problem.hessian?.(point.x, 1, zeroMultipliers(problem));
   if (!hessian) return undefined;
   const rows = SparseBuilder.from(linearized.equalities.coefficients);
-  for (let i = 0; i < hessian.rows; i++) {
-    rowOf(hessian, i).forEach((entry, k) => rows.add(k, entry));
+  const entries = Array.from(point.x, (): [number, number][] => []);
+  forEachEntry(hessian, (i, j, value) => {
+    entries[i].push([j, value]);
+    if (i !== j) entries[j].push([i, value]);
+  });
+  for (const row of entries) {
+    for (const [k, value] of row) rows.add(k, value);
     rows.endRow();
   }
   const equalities = {

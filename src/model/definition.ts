@@ -127,7 +127,7 @@ export class Definition {
     requireFinite(node);
     if (this.constraintNames.has(name)) throw new InputError(`there is already a constraint named ${name}`);
     if (kind === 'blocks') {
-      checkLimit('blockOrder', node.rows, `the order of ${name}`);
+      checkLimit('blockOrder', node.columns, `the order of ${name}`);
       this.counts.blockEntries += sizeOf(node);
       checkLimit('matrixEntries', this.counts.blockEntries, 'the number of entries in matrix inequalities');
     }

@@ -40,7 +40,7 @@ export interface StatedRow extends Label {
 
 export interface StatedBlock extends Label {
   readonly order: number;
-  /** Row by row. Only the lower triangle is read. */
+  /** A matrix row by row, of which only the lower triangle is read, or the column of a second-order cone. */
   readonly slots: Int32Array;
 }
 
@@ -69,29 +69,37 @@ export function compileOutputs(tape: Tape, stated: Stated): Outputs {
       equalities: stated.equalities.map(describe),
       inequalities: stated.inequalities.map(describe),
       blocks: stated.blocks.map(({ name, weight, hard, order }, k) => {
-        return { name, weight, hard, order, affine: blocks[k].every(isAffine) };
+        return {
+          name,
+          weight,
+          hard,
+          order,
+          secondOrder: blocks[k].length < order * order,
+          affine: blocks[k].every(isAffine),
+        };
       }),
     },
     equalities: { slots: equalities, jacobian: bySlot(plan, equalities) },
     inequalities: { slots: inequalities, jacobian: bySlot(plan, inequalities) },
-    blocks: blocks.map((slots, k) => compileBlock(plan, slots, stated.blocks[k].order)),
+    blocks: blocks.map((slots, k) => compileBlock(plan, slots, slots.length / stated.blocks[k].order)),
   };
 }
 
 function mirrored({ order, slots: given }: StatedBlock): Int32Array {
   const slots = given.slice();
+  if (slots.length === order) return slots;
   for (let i = 0; i < order; i++) for (let j = 0; j < i; j++) slots[j * order + i] = slots[i * order + j];
   return slots;
 }
 
-function compileBlock(plan: Plan, slots: Int32Array, order: number): Block {
-  const lowerTriangle = slots.map((slot, k) => (k % order <= k / order ? slot : ZERO));
+function compileBlock(plan: Plan, slots: Int32Array, width: number): Block {
+  const lowerTriangle = slots.map((slot, k) => (k % width <= k / width ? slot : ZERO));
   const jacobian = byVariable(plan, lowerTriangle);
-  const rowOfEntry = slots.map((_, k) => Math.floor(k / order));
+  const rowOfEntry = slots.map((_, k) => Math.floor(k / width));
   return {
     slots,
     jacobian,
     rows: pick(rowOfEntry, jacobian.entries),
-    columns: jacobian.entries.map((k) => k % order),
+    columns: jacobian.entries.map((k) => k % width),
   };
 }

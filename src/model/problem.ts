@@ -2,7 +2,13 @@ import { toRows, type DenseMatrix } from '../linalg/dense.js';
 import type { SparseMatrix } from '../linalg/sparse.js';
 import type { SymmetricMap } from '../linalg/symmetric-map.js';
 import { scaled } from '../linalg/vector.js';
-import type { Constraint, Multipliers, NamedValues, NonlinearProblem } from '../problem/problem.js';
+import type {
+  BlockConstraint,
+  Constraint,
+  Multipliers,
+  NamedValues,
+  NonlinearProblem,
+} from '../problem/problem.js';
 import { formulasOf } from './analysis/formulas.js';
 import { type CompiledModel, type CompiledVariable, coordinateNames } from './compile.js';
 import { NO_ENTRY } from './graph/node.js';
@@ -49,7 +55,7 @@ function problemOver(
     onceIfAffine(constraints[kind], () => sparseRows(compiled[kind], evaluator)),
   );
   const blocks = compiled.blocks.map((block, k) =>
-    onceIfAffine([constraints.blocks[k]], () => symmetricMap(block, constraints.blocks[k].order, gradients)),
+    onceIfAffine([constraints.blocks[k]], () => symmetricMap(block, constraints.blocks[k], gradients)),
   );
   return {
     ...box,
@@ -62,8 +68,12 @@ function problemOver(
         objective: values[objective],
         equalities: gather(values, compiled.equalities.slots),
         inequalities: gather(values, compiled.inequalities.slots),
-        blocks: constraints.blocks.map(({ order }, k) => {
-          return { rows: order, columns: order, data: gather(values, compiled.blocks[k].slots) };
+        blocks: constraints.blocks.map(({ order, secondOrder }, k) => {
+          return {
+            rows: order,
+            columns: secondOrder ? 1 : order,
+            data: gather(values, compiled.blocks[k].slots),
+          };
         }),
       };
     },
@@ -112,11 +122,11 @@ function sparseRows({ slots, jacobian }: Rows, { plan, gradients }: Evaluator): 
 
 function symmetricMap(
   { jacobian, rows, columns }: Block,
-  order: number,
+  { order, secondOrder }: BlockConstraint,
   gradients: Float64Array,
 ): SymmetricMap {
   const { variables, starts, places } = jacobian;
-  return { order, variables, starts, rows, columns, values: gather(gradients, places) };
+  return { order, secondOrder, variables, starts, rows, columns, values: gather(gradients, places) };
 }
 
 function slotWeights(compiled: Outputs, objectiveWeight: number, multipliers: Multipliers): Float64Array {

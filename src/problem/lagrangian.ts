@@ -8,7 +8,7 @@ export function zeroMultipliers(problem: NonlinearProblem): Multipliers {
   return {
     equalities: new Float64Array(problem.equalities.length),
     inequalities: new Float64Array(problem.inequalities.length),
-    blocks: problem.blocks.map(({ order }) => zeros(order)),
+    blocks: problem.blocks.map(({ order, secondOrder }) => zeros(order, secondOrder ? 1 : order)),
   };
 }
 

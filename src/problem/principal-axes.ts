@@ -1,16 +1,21 @@
 import { cholesky } from '../linalg/cholesky.js';
-import {
-  addToDiagonal,
-  type DenseMatrix,
-  fromRows,
-  identity,
-  multiplyVector,
-  rowOf,
-  scaledOnBothSides,
-  zeros,
-} from '../linalg/dense.js';
+import { type DenseMatrix, fromRows, multiplyVector, rowOf, zeros } from '../linalg/dense.js';
+import { scaleEntries } from '../linalg/blocks.js';
 import { symmetricEigen } from '../linalg/eigen.js';
 import { multiply } from '../linalg/product.js';
+import { withFactors } from '../linalg/sparse-solve.js';
+import {
+  diagonalOf,
+  entriesOf,
+  forEachEntry,
+  isSparse,
+  patternOf,
+  principalPart,
+  scaledSymmetric,
+  type Symmetric,
+  toDense,
+  withDiagonalAdded,
+} from '../linalg/symmetric.js';
 import { addScaled, difference, dot, normInf, scaled } from '../linalg/vector.js';
 import { zeroMultipliers } from './lagrangian.js';
 import type { Point } from './point.js';
@@ -41,7 +46,7 @@ export class PrincipalAxes {
   readonly curvatures: Float64Array = new Float64Array(0);
   readonly diagonal: Float64Array;
   private readonly units: Float64Array;
-  private readonly solveLarge?: (slopes: Float64Array) => Float64Array;
+  private readonly solveLarge?: (slopes: Float64Array) => Float64Array | undefined;
 
   /** Undefined if the objective is affine or its Hessian unknown. */
   static at(point: Point): PrincipalAxes | undefined {
@@ -50,32 +55,33 @@ export class PrincipalAxes {
     const key = problem.objectiveKind === 'quadratic' ? problem : point;
     if (!known.has(key)) {
       const hessian = problem.hessian(x, 1, zeroMultipliers(problem));
-      known.set(key, normInf(hessian.data) < Infinity ? new PrincipalAxes(point, hessian) : undefined);
+      known.set(key, normInf(entriesOf(hessian)) < Infinity ? new PrincipalAxes(point, hessian) : undefined);
     }
     return known.get(key);
   }
 
   private constructor(
     private readonly point: Point,
-    hessian: DenseMatrix,
+    hessian: Symmetric,
   ) {
-    const order = hessian.rows;
-    this.diagonal = point.x.map((_, k) => Math.abs(hessian.data[k * order + k]));
-    const coupled = (this.coupled = Array.from(point.x.keys()).filter(
-      (k) => this.diagonal[k] > 0 && rowOf(hessian, k).some((entry, j) => entry !== 0 && j !== k),
+    const diagonal = (this.diagonal = diagonalOf(hessian).map(Math.abs));
+    const isCoupled = new Uint8Array(diagonal.length);
+    forEachEntry(hessian, (i, j) => i !== j && (isCoupled[i] = isCoupled[j] = 1));
+    const coupled = (this.coupled = Array.from(diagonal.keys()).filter(
+      (k) => isCoupled[k] && diagonal[k] > 0,
     ));
-    this.units = Float64Array.from(coupled, (k) => 1 / Math.sqrt(this.diagonal[k]));
+    this.units = Float64Array.from(coupled, (k) => 1 / Math.sqrt(diagonal[k]));
     if (coupled.length === 0) return;
-    const matrix = scaledOnBothSides(
-      fromRows(coupled.map((k) => this.gather(rowOf(hessian, k)))),
-      this.units,
-    );
+    const matrix = scaledSymmetric(principalPart(hessian, coupled), this.units);
     if (coupled.length > MOST_AXES) {
-      const factor = cholesky(addToDiagonal(matrix, FLAT_AS_FORMED));
-      this.solveLarge = factor && ((slopes): Float64Array => factor.solve(slopes));
+      const shifted = withDiagonalAdded(
+        matrix,
+        this.units.map(() => FLAT_AS_FORMED),
+      );
+      this.solveLarge = (slopes): Float64Array | undefined => solveDefinite(shifted, slopes);
       return;
     }
-    const { values, vectors } = symmetricEigen(matrix);
+    const { values, vectors } = symmetricEigen(toDense(matrix));
     const canMeasure = point.problem.objectiveKind === 'quadratic' && point.problem.objectiveCurvature;
     const found =
       canMeasure && values.some((value) => Math.abs(value) < RESOLVED)
@@ -84,7 +90,7 @@ export class PrincipalAxes {
             axes: vectors,
             curvatures: values.map((value) => (Math.abs(value) > FLAT_AS_FORMED ? Math.abs(value) : 0)),
           };
-    this.axes = multiply(found.axes, scaledOnBothSides(identity(coupled.length), this.units.map(Math.sqrt)));
+    this.axes = scaleEntries(found.axes, (_, j) => this.units[j]);
     this.curvatures = found.curvatures;
   }
 
@@ -96,16 +102,15 @@ export class PrincipalAxes {
   /** What Newton's step gains against these slopes. Where there is no curvature, variables move by their sizes. */
   gain(slopes: Float64Array, sizes: Float64Array): number {
     const { coupled, axes, units, diagonal } = this;
-    const isCoupled = new Set(axes.rows > 0 || this.solveLarge ? coupled : []);
+    const inUnits = this.gather(slopes).map((slope, i) => slope * units[i]);
+    const step = normInf(inUnits) > 0 ? this.solveLarge?.(inUnits) : undefined;
+    const others = slopes.slice();
+    if (axes.rows > 0 || step) for (const k of coupled) others[k] = 0;
     let gain = 0;
-    slopes.forEach((slope, k) => {
-      if (!isCoupled.has(k))
-        gain += diagonal[k] > 0 ? slope ** 2 / (2 * diagonal[k]) : Math.abs(slope) * sizes[k];
-    });
-    if (this.solveLarge) {
-      const inUnits = this.gather(slopes).map((slope, i) => slope * units[i]);
-      return gain + dot(inUnits, this.solveLarge(inUnits)) / 2;
-    }
+    others.forEach(
+      (slope, k) => (gain += diagonal[k] > 0 ? slope ** 2 / (2 * diagonal[k]) : Math.abs(slope) * sizes[k]),
+    );
+    if (step) return gain + dot(inUnits, step) / 2;
     const reach = this.gather(sizes).map((size, i) => size / units[i] ** 2);
     multiplyVector(axes, this.gather(slopes)).forEach((slope, j) => {
       const curvature = this.curvatures[j];
@@ -163,4 +168,11 @@ export class PrincipalAxes {
       (value, i) => value * units[i],
     );
   }
+}
+
+function solveDefinite(matrix: Symmetric, b: Float64Array): Float64Array | undefined {
+  if (!isSparse(matrix)) return cholesky(matrix)?.solve(b);
+  return withFactors(patternOf(matrix), matrix.values, (factors) =>
+    factors.inertia.positive === b.length ? factors.solve(b.slice()) : undefined,
+  );
 }

@@ -18,6 +18,8 @@ export interface Constraint {
 
 export interface BlockConstraint extends Constraint {
   readonly order: number;
+  /** A second-order cone, whose values and multipliers are single columns; see linalg/block-algebra.ts. */
+  readonly secondOrder?: boolean;
 }
 
 export interface Values extends PerConstraint {

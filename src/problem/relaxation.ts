@@ -155,12 +155,14 @@ export function hardWeights(problem: NonlinearProblem): Float64Array {
 /** Appends a last variable whose matrix is a multiple of the identity. */
 function withIdentity(map: SymmetricMap, variable: number, multiple: number): SymmetricMap {
   const used = map.starts[map.variables.length];
+  const length = used + (map.secondOrder ? 1 : map.order);
   const extend = (indices: Int32Array): Int32Array =>
-    new Int32Array(used + map.order).map((_, e) => (e < used ? indices[e] : e - used));
-  const values = new Float64Array(used + map.order).fill(multiple);
+    new Int32Array(length).map((_, e) => (e < used ? indices[e] : e - used));
+  const values = new Float64Array(length).fill(multiple);
   values.set(map.values.subarray(0, used));
   return {
     order: map.order,
+    secondOrder: map.secondOrder,
     variables: new Int32Array([...map.variables, variable]),
     starts: new Int32Array([...map.starts, values.length]),
     rows: extend(map.rows),

@@ -1,7 +1,7 @@
 import type { AffineRows, ConicProblem, ConicSettings, ConicSolution } from '../conic/problem.js';
 import { rescale } from '../conic/rescale.js';
-import { type DenseMatrix, padded, zeros } from '../linalg/dense.js';
 import { SparseBuilder } from '../linalg/sparse.js';
+import { diagonalMatrix, type Symmetric, withDiagonalAdded } from '../linalg/symmetric.js';
 import { concatenate } from '../linalg/vector.js';
 import { constraintChanges, stepSizes } from './magnitudes.js';
 import type { Point } from './point.js';
@@ -21,7 +21,7 @@ export interface Subsolver {
 export interface StepModel {
   readonly gradient?: Float64Array;
   /** Positive semidefinite. */
-  readonly hessian?: DenseMatrix;
+  readonly hessian?: Symmetric;
   /** |dᵢ| ≤ limitsᵢ. */
   readonly limits?: Float64Array;
   /** The expected size of each dᵢ, which sets the accuracy. By default the size of the variable. */
@@ -62,13 +62,14 @@ export async function relaxedStep(
   const penalty = 'penalty' in term ? term.penalty : 0;
   const isSquared = relaxation.measure === 'l2';
   const rows = limitRows(point, model);
-  const quadratic =
-    isSquared || model.hessian ? padded(model.hessian ?? zeros(0), count + slacks.length) : undefined;
   const curvature = isSquared ? penalty / Math.max(relaxation.violation(values), TOLERANCE) : 0;
-  for (let i = count; i < count + slacks.length; i++) {
-    if (quadratic) quadratic.data[i * quadratic.rows + i] = curvature;
-    if (!isSquared) rows.add([i], -1, 0);
-  }
+  const diagonal = new Float64Array(count + slacks.length).fill(curvature, count);
+  const quadratic = model.hessian
+    ? withDiagonalAdded(model.hessian, diagonal)
+    : isSquared
+      ? diagonalMatrix(diagonal)
+      : undefined;
+  for (let i = count; !isSquared && i < count + slacks.length; i++) rows.add([i], -1, 0);
   if ('level' in term)
     rows.add(
       Array.from(slacks, (_, k) => count + k),

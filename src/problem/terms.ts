@@ -1,5 +1,7 @@
 // Sums of the sizes of terms. They run over the constraints' *indices*: the equalities, the inequalities, and then
-// the diagonal places of each block. Each index may have a unit of its own.
+// the diagonal places of each block, of which a second-order cone has one. Each index may have a unit of its own.
+import { newDoubles } from '../../bindings/arrays.js';
+import { tailNorm } from '../linalg/block-algebra.js';
 import type { SparseMatrix } from '../linalg/sparse.js';
 import type { SymmetricMap } from '../linalg/symmetric-map.js';
 import type { Derivatives, PerConstraint } from './problem.js';
@@ -10,13 +12,16 @@ export type Jacobian = Omit<Derivatives, 'gradient'>;
 export type CoefficientVisitor = (i: number, j: number, variable: number, size: number) => void;
 
 export function indexCount({ equalities, inequalities, blocks }: Jacobian): number {
-  return blocks.reduce((count, { order }) => count + order, equalities.rows + inequalities.rows);
+  return blocks.reduce(
+    (count, map) => count + (map.secondOrder ? 1 : map.order),
+    equalities.rows + inequalities.rows,
+  );
 }
 
 /** The scalars and the blocks' diagonals, by index. */
 export function diagonals({ equalities, inequalities, blocks }: PerConstraint): Float64Array {
   let index = equalities.length + inequalities.length;
-  const all = new Float64Array(blocks.reduce((count, { rows }) => count + rows, index));
+  const all = new Float64Array(blocks.reduce((count, { columns }) => count + columns, index));
   all.set(equalities);
   all.set(inequalities, equalities.length);
   for (const { rows, data } of blocks) for (let k = 0; k < data.length; k += rows + 1) all[index++] = data[k];
@@ -29,7 +34,7 @@ export function blockParts(
   { equalities, inequalities, blocks }: PerConstraint,
 ): Float64Array[] {
   let end = equalities.length + inequalities.length;
-  return blocks.map(({ rows }) => byIndex.subarray(end, (end += rows)));
+  return blocks.map(({ columns }) => byIndex.subarray(end, (end += columns)));
 }
 
 /** Visits each nonzero finite coefficient. */
@@ -52,6 +57,12 @@ export function forEachCoefficient(jacobian: Jacobian, visit: CoefficientVisitor
         }
       }
     },
+    (map, index) => {
+      for (let k = 0; k < map.variables.length; k++) {
+        const size = coefficientNorm(map, k);
+        if (size > 0 && size < Infinity) visit(index, index, map.variables[k], size);
+      }
+    },
   );
 }
 
@@ -70,6 +81,13 @@ export function termsByIndex(jacobian: Jacobian, x: Float64Array): Float64Array 
         for (let e = starts[k]; e < starts[k + 1]; e++)
           if (rows[e] === columns[e]) terms[first + rows[e]] += Math.abs(values[e] * x[variables[k]]);
       }
+    },
+    ({ order, variables, starts, rows, values }, index) => {
+      const entries = newDoubles(order);
+      for (let k = 0; k < variables.length; k++)
+        for (let e = starts[k]; e < starts[k + 1]; e++)
+          entries[rows[e]] += Math.abs(values[e] * x[variables[k]]);
+      terms[index] = entries[0] + tailNorm(entries);
     },
   );
   return terms;
@@ -96,6 +114,10 @@ export function termsByVariable(jacobian: Jacobian, y: Float64Array): Float64Arr
         terms[variables[k]] += sum;
       }
     },
+    (map, index) => {
+      for (let k = 0; k < map.variables.length; k++)
+        terms[map.variables[k]] += coefficientNorm(map, k) * Math.abs(y[index]);
+    },
   );
   return terms;
 }
@@ -105,12 +127,20 @@ function forEachPart(
   { equalities, inequalities, blocks }: Jacobian,
   visitRows: (rows: SparseMatrix, firstIndex: number) => void,
   visitBlock: (map: SymmetricMap, firstIndex: number) => void,
+  visitCone: (map: SymmetricMap, index: number) => void,
 ): void {
   visitRows(equalities, 0);
   visitRows(inequalities, equalities.rows);
   let first = equalities.rows + inequalities.rows;
   for (const map of blocks) {
-    visitBlock(map.shortcuts?.diagonal() ?? map, first);
-    first += map.order;
+    if (map.secondOrder) visitCone(map, first);
+    else visitBlock(map.shortcuts?.diagonal() ?? map, first);
+    first += map.secondOrder ? 1 : map.order;
   }
+}
+
+function coefficientNorm({ starts, values }: SymmetricMap, k: number): number {
+  let squares = 0;
+  for (let e = starts[k]; e < starts[k + 1]; e++) squares += values[e] * values[e];
+  return Math.sqrt(squares);
 }

@@ -1,14 +1,19 @@
+import { largestEigenvalue } from '../linalg/block-algebra.js';
 import { isPositiveDefinite } from '../linalg/cholesky.js';
 import type { DenseMatrix } from '../linalg/dense.js';
-import { symmetricEigenvalues } from '../linalg/eigen.js';
 import { allFinite, normInf } from '../linalg/vector.js';
 import type { Constraint, NonlinearProblem, PerConstraint } from './problem.js';
 
 export type ViolationMeasure = 'shared-shift' | 'l1' | 'l2' | 'max';
 
+const knownConstraints = new WeakMap<NonlinearProblem, readonly Constraint[]>();
+
 /** Equalities, then inequalities, then blocks: the order of every list with one entry for each constraint. */
-export function allConstraints(problem: NonlinearProblem): Constraint[] {
-  return [...problem.equalities, ...problem.inequalities, ...problem.blocks];
+export function allConstraints(problem: NonlinearProblem): readonly Constraint[] {
+  let all = knownConstraints.get(problem);
+  if (!all)
+    knownConstraints.set(problem, (all = problem.equalities.concat(problem.inequalities, problem.blocks)));
+  return all;
 }
 
 // An eigenvalue below this share of the largest entry has few correct digits.
@@ -58,8 +63,9 @@ export function measureViolation(
 
 function blockViolation(block: DenseMatrix): number {
   if (!allFinite(block.data)) return NaN;
+  if (block.columns === 1) return Math.max(0, largestEigenvalue(block));
   if (block.rows === 0 || isPositiveDefinite(block, -1, SMALLEST)) return 0;
-  const eigenvalue = symmetricEigenvalues(block)[block.rows - 1];
+  const eigenvalue = largestEigenvalue(block);
   let [low, high] = [SMALLEST, RESOLVED * normInf(block.data)];
   if (eigenvalue > high || high <= NEGLIGIBLE) return Math.max(0, eigenvalue);
   // A factorization, unlike an eigenvalue, keeps the digits of small indices beside large ones.

@@ -1,3 +1,5 @@
+import { LIMITS } from '../base/limits.js';
+import { isSecondOrder, toArrowMultiplier } from '../linalg/block-algebra.js';
 import { toRows } from '../linalg/dense.js';
 import { normInf } from '../linalg/vector.js';
 import { hasAffineConstraints } from '../problem/convexity.js';
@@ -32,10 +34,13 @@ export function buildResult(
   const multipliers = finding.multipliers ?? zeroMultipliers(problem);
   const x = withUnusedAtStart(point);
   const amounts = violations(point.values);
+  const hasArrows = fitsAsMatrices(problem);
   const plainMultipliers = [
     ...multipliers.equalities,
     ...multipliers.inequalities,
-    ...multipliers.blocks.map(toRows),
+    ...multipliers.blocks.map((block) =>
+      toRows(hasArrows && isSecondOrder(block) ? toArrowMultiplier(block) : block),
+    ),
   ];
   const facts = {
     status,
@@ -73,6 +78,12 @@ export function buildResult(
     method: finding.method,
     subsolver: session.subsolver,
   };
+}
+
+/** A cone's multiplier is that of its arrow matrix, unless those matrices would be over the limits. */
+function fitsAsMatrices({ blocks }: NonlinearProblem): boolean {
+  const entries = blocks.reduce((sum, { order }) => sum + order * order, 0);
+  return entries <= LIMITS.matrixEntries && blocks.every(({ order }) => order <= LIMITS.blockOrder);
 }
 
 /** Restarts and barriers move variables that nothing depends on. They go back if that changes no value. */

@@ -20,7 +20,13 @@ import { obstacleOf, originalIterations, originalResult, smoothed } from './orig
 import { Session } from './session.js';
 import { checkOptions } from './settings.js';
 import { differentiableStart, firstStart, restartPoint } from './starts.js';
-import { chooseStrategy, plannedRestarts, runAttempt, type Strategy } from './strategy.js';
+import {
+  chooseStrategy,
+  plannedRestarts,
+  runAttempt,
+  type Strategy,
+  withConesForMethod,
+} from './strategy.js';
 
 interface Outcome extends Work {
   readonly result: Result;
@@ -103,7 +109,8 @@ export class ProblemSearch implements Search<State, Outcome, Result> {
 
   private open(): ProblemSearch['opening'] {
     const { evaluations } = noWork();
-    const first = differentiableStart(firstStart(counted(this.problem, evaluations), this.options));
+    const problem = withConesForMethod(counted(this.problem, evaluations), this.options);
+    const first = differentiableStart(firstStart(problem, this.options));
     return { first, evaluations };
   }
 }

@@ -1,6 +1,7 @@
 import { InputError } from '../base/errors.js';
 import { isList, readRows } from '../base/matrix-input.js';
 import { Random } from '../base/random.js';
+import { fromArrowMultiplier } from '../linalg/block-algebra.js';
 import { fromRows } from '../linalg/dense.js';
 import { allFinite, scaled } from '../linalg/vector.js';
 import type { Estimate } from '../methods/method.js';
@@ -58,13 +59,17 @@ function readMultipliers(
   const scalars = Float64Array.from(given.slice(0, scalarCount), ({ multiplier }) =>
     typeof multiplier === 'number' ? multiplier : NaN,
   );
-  const blocks = given
-    .slice(scalarCount)
-    .map(({ multiplier }) =>
-      fromRows(Array.isArray(multiplier) ? readRows(multiplier, 'options: a multiplier of warmStart') : []),
+  const blocks = given.slice(scalarCount).map(({ multiplier }, j) => {
+    const block = fromRows(
+      Array.isArray(multiplier) ? readRows(multiplier, 'options: a multiplier of warmStart') : [],
     );
+    return problem.blocks[j].secondOrder && block.rows === block.columns ? fromArrowMultiplier(block) : block;
+  });
   const fits = blocks.every(
-    ({ rows, columns, data }, j) => rows === problem.blocks[j].order && columns === rows && allFinite(data),
+    ({ rows, columns, data }, j) =>
+      rows === problem.blocks[j].order &&
+      columns === (problem.blocks[j].secondOrder ? 1 : rows) &&
+      allFinite(data),
   );
   if (!fits || !allFinite(scalars)) return undefined;
   return {

@@ -1,8 +1,10 @@
 import type { Estimate } from '../methods/method.js';
 import type { SolveOptions } from '../options.js';
+import { withArrows } from '../problem/arrow-problem.js';
 import { isConic } from '../problem/convexity.js';
 import { inwardDirection } from '../problem/magnitudes.js';
 import type { Point } from '../problem/point.js';
+import type { NonlinearProblem } from '../problem/problem.js';
 import { allConstraints } from '../problem/violation.js';
 import type { Result, Status } from '../result.js';
 import { type Finding, isBetter } from './finding.js';
@@ -12,6 +14,9 @@ import { mainMethod } from './settings.js';
 
 // As a share of the variables' sizes.
 const NUDGE = 1e-3;
+
+// An arrow matrix costs the cube of its order.
+const LONGEST_ARROW = 100;
 
 export interface Strategy {
   /** Run from each start in turn, until one has an answer. */
@@ -25,6 +30,14 @@ export interface Strategy {
   readonly isConvex: boolean;
 }
 
+/** The barrier method and the active face need matrices. Only the subsolvers take a long cone as it is. */
+export function withConesForMethod(problem: NonlinearProblem, options: SolveOptions): NonlinearProblem {
+  const method = options.method ?? 'auto';
+  if (!problem.blocks.some(({ secondOrder }) => secondOrder)) return problem;
+  if (method === 'auto' && !options.preset && isConic(problem)) return problem;
+  return withArrows(problem, method === 'penalty-barrier' ? Infinity : LONGEST_ARROW);
+}
+
 export function chooseStrategy(start: Point, options: SolveOptions): Strategy {
   const { problem } = start;
   const hasConvexViolation = allConstraints(problem).every(({ affine }) => affine);
@@ -34,6 +47,7 @@ export function chooseStrategy(start: Point, options: SolveOptions): Strategy {
   const plain = { mayRestart: !options.preset, restarts: 0, hasConvexViolation, isConvex };
   if (isNamed) return { ...plain, methods: [mainMethod(options)] };
   if (isDirect) return { ...plain, methods: ['conic'], mayRestart: false };
+  if (problem.blocks.some(({ secondOrder }) => secondOrder)) return { ...plain, methods: ['two-phase'] };
   const isCurved = problem.hessian !== undefined && hasCurvedBlock(start);
   if (!isCurved || options.warmStart) return { ...plain, methods: ['two-phase', 'penalty-barrier'] };
   const restarts = problem.start.length <= RESTARTS.smallVariables ? RESTARTS.ifSmall : 0;

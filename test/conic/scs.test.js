@@ -3,9 +3,7 @@ import { describe, expect, test } from 'vitest';
 import { heap } from '../../bindings/module.js';
 import { Budget } from '../../src/base/budget.js';
 import { Random } from '../../src/base/random.js';
-import { envelopePattern } from '../../src/conic/scs/ordering.js';
 import { solveScs } from '../../src/conic/scs/scs.js';
-import { toStandardForm } from '../../src/conic/scs/standard-form.js';
 import {
   conicProblem,
   dualTerms,
@@ -187,15 +185,12 @@ describe('the reduced system', () => {
   const row = (...variables) => [-1, ...times(order, (j) => Number(variables.includes(j)))];
 
   test.each([
-    ['diagonal', times(order, (k) => row(k)), 1, order],
-    ['a shuffled chain', times(order - 1, (k) => (k ? row(link(k - 1), link(k)) : row(order - 1))), 2, 101],
-    ['an arrow', times(order - 1, (k) => row(0, k + 1)), 2, order - 1],
-  ])('stays sparse when it is %s', async (_, inequalities, entriesPerRow, largestSum) => {
+    ['diagonal', times(order, (k) => row(k)), order],
+    ['a shuffled chain', times(order - 1, (k) => (k ? row(link(k - 1), link(k)) : row(order - 1))), 101],
+    ['an arrow', times(order - 1, (k) => row(0, k + 1)), order - 1],
+  ])('is solved when it is %s', async (_, inequalities, largestSum) => {
     const bounds = times(order, (k) => [0, ...times(order, (j) => -Number(j === k))]);
     const data = { linear: times(order, () => -1), inequalities: [...inequalities, ...bounds] };
-    expect(envelopePattern(toStandardForm(conicProblem(data))).starts[order]).toBeLessThanOrEqual(
-      entriesPerRow * order,
-    );
     expect(objectiveAt(data, [...(await solve(data)).x])).toBeCloseTo(-largestSum, 5);
   });
 });

@@ -138,6 +138,6 @@ test('a factorization that would not fit is refused before it is allocated', () 
     1,
   ]);
   expect(() => withWorkspace((workspace) => load(workspace, order, entries))).toThrow(
-    /predicted size .* over the limit/,
+    /would take .* over the limit/,
   );
 });

@@ -132,7 +132,7 @@ describe('constraints', () => {
     const { equalities, inequalities, blocks } = problem.values(problem.start);
     expect([...equalities, ...inequalities]).toEqual([2, -2, -3, -2, -1, -2, -1, -2, -1, 1, -2, 6, 6]);
     expect(blocks.map(({ data }) => [...data])).toEqual([
-      [-6, -3, -4, -3, -6, 0, -4, 0, -6],
+      [-6, -3, -4],
       [-3, 0, 0, -4],
     ]);
     expect(problem.equalities[0]).toMatchObject({ hard: true, weight: 1 });

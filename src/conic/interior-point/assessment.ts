@@ -22,11 +22,15 @@ const CURVATURE_WEIGHT = 1e6;
 
 /** Errors count as absolute below the smaller of the scaled and the original unit, so neither can hide one. */
 export function assess(iterate: Iterate): Assessment {
-  const { x, rows, blocks, problem, complementarity, kappa } = iterate;
+  const { x, cones, problem, complementarity, kappa } = iterate;
   const { primalUnit, dualUnit } = problem.scaling;
   const slope = dot(problem.linear, x);
   const bend = dot(iterate.curvature, x);
-  const dualValue = rows.dualValue + (blocks?.dualValue ?? 0);
+  let [dualValue, primalResidual] = [0, 0];
+  for (const cone of cones) {
+    dualValue += cone.dualValue;
+    primalResidual = Math.max(primalResidual, cone.relativeResidual(x));
+  }
   const primalObjective = slope + bend / 2;
   const dualObjective = dualValue - bend / 2;
   const objectiveSize = Math.max(
@@ -34,7 +38,6 @@ export function assess(iterate: Iterate): Assessment {
     Math.min(Math.abs(primalObjective), Math.abs(dualObjective)),
   );
   const gap = Math.max(Math.abs(primalObjective - dualObjective), complementarity) / objectiveSize;
-  const primalResidual = Math.max(rows.relativeResidual(x), blocks?.relativeResidual() ?? 0);
   const dualResidual = relativeDualResidual(iterate);
   // κ outgrows τ, which is 1, only on the way to a certificate.
   const diverging = kappa > 1;
@@ -65,7 +68,7 @@ function relativeDualResidual({ problem, curvature, adjoint, dualResidual }: Ite
   return Math.max(normInf(dualResidual) / scaledSize, original / originalSize);
 }
 
-function rayError({ x, rows, blocks, curvature }: Iterate, slope: number, bend: number): number {
-  const residual = Math.max(rows.rayResidual(), blocks?.rayResidual() ?? 0, normInf(curvature));
+function rayError({ x, cones, curvature }: Iterate, slope: number, bend: number): number {
+  const residual = cones.reduce((most, cone) => Math.max(most, cone.rayResidual()), normInf(curvature));
   return Math.max(residual / -slope, (CURVATURE_WEIGHT * bend) / dot(x, x));
 }

@@ -1,5 +1,6 @@
 import { newDoubles } from '../../../bindings/arrays.js';
-import type { AffineBlock, AffineRows, ConicProblem } from '../problem.js';
+import { tailNorm } from '../../linalg/block-algebra.js';
+import type { AffineBlock, AffineRows } from '../problem.js';
 import { INFINITE_ROOM, SolutionSize } from './solution-size.js';
 
 /**
@@ -15,6 +16,16 @@ export interface Scaling {
   readonly dualUnit: number;
 }
 
+/** As in a `ScaledProblem`, but with only the diagonal of the objective's Hessian. */
+interface Unscaled {
+  readonly linear: Float64Array;
+  readonly curvatures?: Float64Array;
+  readonly rows: AffineRows;
+  readonly equalityCount: number;
+  readonly coneStarts: Int32Array;
+  readonly blocks: readonly AffineBlock[];
+}
+
 // A pass removes this share of the logarithm of a column's imbalance, and a factor of 2 does no harm.
 const DAMPING = 0.75;
 const MOST_PASSES = 8;
@@ -23,36 +34,41 @@ const BALANCED = 2;
 const LARGEST_FACTOR = 1e50;
 
 /** Ruiz's equilibration of the coefficients, with the objective as one more row, and then a choice of units. */
-export function equilibrate(problem: ConicProblem, rows: AffineRows): Scaling {
-  const factors = balance(problem, rows);
-  const equalityCount = problem.equalities.constant.length;
+export function equilibrate(problem: Unscaled): Scaling {
+  const { rows, equalityCount, coneStarts } = problem;
+  const factors = balance(problem);
   const fixed = problem.blocks.map((block, j) => scaleFixedIndices(block, factors.blocks[j]));
   const size = new SolutionSize();
-  rows.constant.forEach((value, i) =>
-    size.addInequality(factors.rows[i] * (i < equalityCount ? Math.abs(value) : value)),
-  );
+  for (let i = 0; i < coneStarts[0]; i++)
+    size.addInequality(factors.rows[i] * (i < equalityCount ? Math.abs(rows.constant[i]) : rows.constant[i]));
+  for (let c = 0; c + 1 < coneStarts.length; c++) {
+    const first = coneStarts[c];
+    size.addInequality(
+      factors.rows[first] * (rows.constant[first] + tailNorm(rows.constant, first, coneStarts[c + 1])),
+    );
+  }
   problem.blocks.forEach(({ constant }, j) => size.addBlock(constant, factors.blocks[j], fixed[j]));
   const { slope, curvature } = objectiveSizes(problem, factors.variables);
   const primalUnit = divided(size.estimate(slope / curvature), 1);
   const dualUnit = divided(Math.max(slope, curvature * primalUnit) || 1, 1);
   fixed.forEach((indices, j) => indices.forEach((i) => (factors.blocks[j][i] *= Math.sqrt(primalUnit))));
-  for (let i = equalityCount; i < rows.constant.length; i++) {
+  for (let i = equalityCount; i < coneStarts[0]; i++) {
     const room = -rows.constant[i] / primalUnit;
     if (room > 0) factors.rows[i] = Math.min(factors.rows[i], INFINITE_ROOM / room);
   }
   return { variables: factors.variables, rows: factors.rows, blocks: factors.blocks, primalUnit, dualUnit };
 }
 
-function balance(problem: ConicProblem, rows: AffineRows): Pick<Scaling, 'variables' | 'rows' | 'blocks'> {
+function balance(problem: Unscaled): Pick<Scaling, 'variables' | 'rows' | 'blocks'> {
   const variables = newDoubles(problem.linear.length).fill(1);
-  const rowFactors = newDoubles(rows.constant.length).fill(1);
+  const rowFactors = newDoubles(problem.rows.constant.length).fill(1);
   const blocks = problem.blocks.map(({ constant }) => newDoubles(constant.rows).fill(1));
   const columnSizes = newDoubles(variables.length);
   const indexSizes = newDoubles(blocks.reduce((most, { length }) => Math.max(most, length), 0));
   // Constraints are normalized in full before the columns are measured, so their own units do not matter.
   for (let pass = 0; ; pass++) {
     columnSizes.fill(0);
-    balanceRows(rows, rowFactors, variables, columnSizes);
+    balanceRows(problem, rowFactors, variables, columnSizes);
     problem.blocks.forEach((block, j) => balanceBlock(block, blocks[j], variables, columnSizes, indexSizes));
     measureObjective(problem, variables, columnSizes);
     if (pass === MOST_PASSES || columnSizes.every((size) => size === 0 || size * BALANCED >= 1)) break;
@@ -66,21 +82,23 @@ function divided(factor: number, size: number): number {
   return size > 0 ? Math.min(Math.max(factor / size, 1 / LARGEST_FACTOR), LARGEST_FACTOR) : factor;
 }
 
+/** The rows of a second-order cone share one factor. */
 function balanceRows(
-  rows: AffineRows,
+  { rows, coneStarts }: Unscaled,
   factors: Float64Array,
   variables: Float64Array,
   columnSizes: Float64Array,
 ): void {
   const { starts, indices, values } = rows.coefficients;
-  for (let i = 0; i < factors.length; i++) {
+  for (let i = 0, cone = 0, end; i < factors.length; i = end) {
+    end = i < coneStarts[0] ? i + 1 : coneStarts[++cone];
     let size = 0;
-    for (let k = starts[i]; k < starts[i + 1]; k++)
+    for (let k = starts[i]; k < starts[end]; k++)
       size = Math.max(size, Math.abs(values[k]) * variables[indices[k]]);
-    factors[i] = divided(1, size);
+    for (let row = i; row < end; row++) factors[row] = divided(1, size);
     // A bound says nothing about the unit of its variable.
-    if (starts[i + 1] - starts[i] === 1) continue;
-    for (let k = starts[i]; k < starts[i + 1]; k++) {
+    if (starts[end] - starts[i] === 1) continue;
+    for (let k = starts[i]; k < starts[end]; k++) {
       const j = indices[k];
       columnSizes[j] = Math.max(columnSizes[j], Math.abs(values[k]) * variables[j] * factors[i]);
     }
@@ -122,23 +140,23 @@ function balanceBlock(
 }
 
 function objectiveSizes(
-  { linear, quadratic }: ConicProblem,
+  { linear, curvatures }: Unscaled,
   variables: Float64Array,
 ): { slope: number; curvature: number } {
   let slope = 0;
   let curvature = 0;
   for (let i = 0; i < linear.length; i++) {
     slope = Math.max(slope, Math.abs(linear[i]) * variables[i]);
-    if (quadratic) curvature = Math.max(curvature, quadratic.data[i * linear.length + i] * variables[i] ** 2);
+    if (curvatures) curvature = Math.max(curvature, curvatures[i] * variables[i] ** 2);
   }
   return { slope, curvature };
 }
 
-function measureObjective(problem: ConicProblem, variables: Float64Array, columnSizes: Float64Array): void {
-  const { linear, quadratic } = problem;
+function measureObjective(problem: Unscaled, variables: Float64Array, columnSizes: Float64Array): void {
+  const { linear, curvatures } = problem;
   const { slope, curvature } = objectiveSizes(problem, variables);
   for (let i = 0; i < linear.length; i++) {
-    const diagonal = quadratic ? quadratic.data[i * linear.length + i] : 0;
+    const diagonal = curvatures ? curvatures[i] : 0;
     const size = Math.max(
       linear[i] && Math.abs(linear[i]) / slope,
       diagonal > 0 ? Math.sqrt(diagonal / curvature) : 0,

@@ -8,6 +8,7 @@ import {
   zeros,
 } from '../../linalg/dense.js';
 import { addImage, type SymmetricMap, SymmetricMapBuilder } from '../../linalg/symmetric-map.js';
+import { diagonalOf } from '../../linalg/symmetric.js';
 import { dot, normInf } from '../../linalg/vector.js';
 import type {
   AffineBlock,
@@ -85,7 +86,7 @@ export async function solveOnFace(
 export function findFace(problem: ConicProblem): Face | undefined {
   for (let block = 0; block < problem.blocks.length; block++) {
     const map = problem.blocks[block].coefficients;
-    for (let k = 0; map.order >= SMALLEST_ORDER && k < map.variables.length; k++) {
+    for (let k = 0; map.order >= SMALLEST_ORDER && !map.secondOrder && k < map.variables.length; k++) {
       const variable = map.variables[k];
       const isDense = map.starts[k + 1] - map.starts[k] > map.order ** 2 / 8;
       const factors = isDense && problem.linear[variable] === 0 && negativeRankOne(map, k);
@@ -125,7 +126,7 @@ function appearsOnlyIn(
   block: number,
 ): boolean {
   return (
-    !quadratic?.data[variable * quadratic.columns + variable] &&
+    !(quadratic && diagonalOf(quadratic)[variable]) &&
     [equalities, inequalities].every(({ coefficients }) => !coefficients.indices.includes(variable)) &&
     blocks.every(({ coefficients }, j) => j === block || !coefficients.variables.includes(variable))
   );

@@ -69,17 +69,21 @@ async function followPath(
       }
       const interruption = await settings.budget.checkpoint();
       if (interruption) return termination.giveUp(interruption);
-      if (!step.factor()) return termination.stall();
+      const isFactored = step.factor(settings.budget);
+      if (!(isFactored === true || (await isFactored))) {
+        const { interruption } = settings.budget;
+        return interruption ? termination.giveUp(interruption) : termination.stall();
+      }
       if (termination.wasRefused && !isRestored && step.restoreFeasibility()) {
         isRestored = true;
         continue;
       }
       isRestored = false;
-      step.predict();
-      const predicted = Math.min(1, step.reach());
+      if (!step.predict()) return termination.stall();
+      const predicted = Math.min(1, step.longestStep());
       step.correct((1 - predicted) ** 3);
       step.refine(NEGLIGIBLE * termination.target);
-      if (!step.advance(stepShare(step.reach(), predicted))) return termination.stall();
+      if (!step.advance(stepShare(step.longestStep(), predicted))) return termination.stall();
     }
   } finally {
     workspace.release();
@@ -104,7 +108,7 @@ function testFeasibility(
 }
 
 /** A short predictor shows that the iterate is off centre, so the step stays further from the boundary. */
-function stepShare(reach: number, predicted: number): number {
+function stepShare(longest: number, predicted: number): number {
   const margin = Math.max(LEAST_MARGIN, LARGEST_MARGIN * (1 - predicted) ** 2);
-  return Math.min(1, reach * (1 - margin));
+  return Math.min(1, longest * (1 - margin));
 }

@@ -1,13 +1,15 @@
+import { newDoubles } from '../../../bindings/arrays.js';
 import type { Workspace } from '../../../bindings/workspace.js';
+import type { Budget } from '../../base/budget.js';
 import { addScaled, clear, dot, normInf } from '../../linalg/vector.js';
-import type { Aim } from './aim.js';
+import { type ReducedVector, reducedVector, type RightSide } from './cone.js';
 import type { Iterate } from './iterate.js';
-import { ReducedSystem, type ReducedVector, reducedVector } from './reduced-system.js';
+import { ReducedSystem } from './reduced-system.js';
 import { Refinement } from './refinement.js';
 
-// What a unit step in τ adds to an aim.
-const TAU_AIM: Aim = { feasibility: 1, centering: 0, complementarity: 2, corrected: false };
-const AFFINE_AIM: Aim = { feasibility: 1, centering: 0, complementarity: 1, corrected: false };
+// What a unit step in τ adds to the right-hand side.
+const PER_TAU: RightSide = { feasibility: 1, centering: 0, complementarity: 2, corrected: false };
+const AFFINE: RightSide = { feasibility: 1, centering: 0, complementarity: 1, corrected: false };
 
 // Relative to the ratio of the sizes of x and of the multipliers.
 const REGULARIZATION = 1e-14;
@@ -21,17 +23,18 @@ const SHORTEST_STEP = 1e-6;
 
 /**
  * Newton steps of the homogeneous embedding, less their component along the iterate. What is left of τ's step t
- * is a choice of aim: t more of feasibility and 2t more of complementarity. The gap equation then reads
- * t·(κ + ⟨S, Y⟩) = ⟨dual residual, Δx⟩ − ⟨primal residual, ΔY⟩, where no large terms cancel.
+ * is a change of the right-hand side: t more of feasibility and 2t more of complementarity. The gap equation then
+ * reads t·(κ + ⟨s, y⟩) = ⟨dual residual, Δx⟩ − ⟨primal residual, Δy⟩, where no large terms cancel.
  */
 export class NewtonStep {
   private readonly system: ReducedSystem;
   private readonly step: ReducedVector;
   private readonly perTau: ReducedVector;
+  private readonly compliance: Float64Array;
   private readonly refinement: Refinement;
   // Overwritten in each iteration.
-  private readonly corrector = { ...AFFINE_AIM, corrected: true };
-  private readonly withTau = { ...AFFINE_AIM };
+  private readonly corrector = { ...AFFINE, corrected: true };
+  private readonly withTau = { ...AFFINE };
   private tauPivot = 1;
   private tauStep = 0;
   private kappaStep = 0;
@@ -40,35 +43,36 @@ export class NewtonStep {
     private readonly iterate: Iterate,
     workspace: Workspace,
   ) {
-    this.system = new ReducedSystem(iterate.problem, workspace);
-    this.step = reducedVector(iterate.problem);
-    this.perTau = reducedVector(iterate.problem);
+    this.system = new ReducedSystem(iterate, workspace);
+    this.step = reducedVector(iterate.systemRows);
+    this.perTau = reducedVector(iterate.systemRows);
+    this.compliance = newDoubles(iterate.systemRows.rows);
     this.refinement = new Refinement(iterate, this.system, this.step.x);
   }
 
-  /** Linearizes at the iterate. False if rounding errors have taken over. */
-  factor(): boolean {
-    const { x, rows, blocks, kappa, complementarity } = this.iterate;
-    rows.linearize();
-    blocks?.linearize();
-    const regularization = (REGULARIZATION * (1 + normInf(x))) / (1 + normInf(rows.dual));
-    if (!this.system.factor(rows.compliance, regularization, blocks)) return false;
-    this.tauPivot = kappa + Math.max(0, complementarity - this.solve(this.perTau, TAU_AIM));
+  /** Linearizes at the iterate. False if rounding errors have taken over, or after an interruption. */
+  factor(budget: Budget): boolean | Promise<boolean> {
+    const { x, rowDuals, cones } = this.iterate;
+    const regularization = (REGULARIZATION * (1 + normInf(x))) / (1 + normInf(rowDuals));
+    for (const cone of cones) cone.linearize(this.compliance, regularization);
+    return this.system.factor(this.compliance, regularization, budget);
+  }
+
+  /** The affine-scaling step, straight for a solution. False if it is not finite. */
+  predict(): boolean {
+    const { kappa, complementarity } = this.iterate;
+    this.tauPivot = kappa + Math.max(0, complementarity - this.solve(this.perTau, PER_TAU));
+    if (Number.isFinite(this.tauPivot)) this.findStep(AFFINE, 0);
     return Number.isFinite(this.tauPivot);
   }
 
-  /** Aims straight for a solution. */
-  predict(): void {
-    this.aimAt(AFFINE_AIM, 0);
-  }
-
-  /** Aims for the point of the central path at `reduction` times μ, allowing for the predictor's curvature. */
+  /** The step to the central path at `reduction` times μ, allowing for the predictor's curvature. */
   correct(reduction: number): void {
-    const { tauStep, kappaStep, iterate, corrector: aim } = this;
-    aim.feasibility = 1 - reduction;
-    aim.centering = reduction * iterate.barrier;
-    aim.complementarity = 1 - tauStep * (1 + tauStep);
-    this.aimAt(aim, tauStep * (kappaStep + tauStep * iterate.kappa));
+    const { tauStep, kappaStep, iterate, corrector } = this;
+    corrector.feasibility = 1 - reduction;
+    corrector.centering = reduction * iterate.barrier;
+    corrector.complementarity = 1 - tauStep * (1 + tauStep);
+    this.findStep(corrector, tauStep * (kappaStep + tauStep * iterate.kappa));
   }
 
   /**
@@ -77,14 +81,13 @@ export class NewtonStep {
    */
   restoreFeasibility(): boolean {
     const { step, withTau, iterate } = this;
-    Object.assign(withTau, AFFINE_AIM, { centering: RESTORING_REDUCTION * iterate.barrier });
+    Object.assign(withTau, AFFINE, { centering: RESTORING_REDUCTION * iterate.barrier });
     this.solve(step, withTau);
-    iterate.rows.completeStep(step.rows, withTau);
-    iterate.blocks?.completeStep(step.x, withTau);
+    for (const cone of iterate.cones) cone.completeStep(step, withTau);
     this.tauStep = 0;
     this.kappaStep = withTau.centering - iterate.kappa;
     this.refine(0);
-    return this.reach() > RESTORING_CLEARANCE && this.advance(1);
+    return this.longestStep() > RESTORING_CLEARANCE && this.advance(1);
   }
 
   /** Makes the step accurate. Errors below `negligible` do not matter. */
@@ -93,20 +96,20 @@ export class NewtonStep {
   }
 
   /** How much of the step reaches the boundary of the cones; anything past 1 counts as a little past. */
-  reach(): number {
-    const { rows, blocks, kappa } = this.iterate;
+  longestStep(): number {
     const shift = this.tauStep;
-    const rate = rows.approachRate(shift, Math.max(SLOWEST_RATE, -shift, -this.kappaStep / kappa - shift));
-    return 1 / (blocks?.approachRate(shift, rate) ?? rate);
+    let rate = Math.max(SLOWEST_RATE, -shift, -this.kappaStep / this.iterate.kappa - shift);
+    for (const cone of this.iterate.cones) rate = cone.approachRate(shift, rate);
+    return 1 / rate;
   }
 
-  /** Moves the iterate by that much of the step, or less if the reach was overestimated. False if it cannot. */
+  /** Moves the iterate by that much of the step, or less if it was overestimated. False if it cannot. */
   advance(share: number): boolean {
     const { iterate } = this;
     for (; share >= SHORTEST_STEP; share *= BACKTRACKING) {
       const length = share / (1 + share * this.tauStep);
-      if (iterate.blocks?.advance(length) === false) continue;
-      iterate.rows.advance(length);
+      if (!iterate.cones.every((cone) => cone.admits(length))) continue;
+      for (const cone of iterate.cones) cone.advance(length);
       addScaled(iterate.x, length, this.step.x);
       iterate.kappa += length * this.kappaStep;
       iterate.tau *= 1 + share * this.tauStep;
@@ -116,29 +119,28 @@ export class NewtonStep {
     return false;
   }
 
-  private aimAt(aim: Aim, kappaCorrection: number): void {
+  private findStep(side: RightSide, kappaCorrection: number): void {
     const { step, perTau, withTau } = this;
-    const { rows, blocks, kappa } = this.iterate;
-    const tauStep = (this.tauStep = this.solve(step, aim) / this.tauPivot);
+    const { cones, kappa } = this.iterate;
+    const tauStep = (this.tauStep = this.solve(step, side) / this.tauPivot);
     addScaled(step.x, tauStep, perTau.x);
     addScaled(step.rows, tauStep, perTau.rows);
-    withTau.feasibility = aim.feasibility + tauStep;
-    withTau.centering = aim.centering;
-    withTau.complementarity = aim.complementarity + 2 * tauStep;
-    withTau.corrected = aim.corrected;
-    rows.completeStep(step.rows, withTau);
-    blocks?.completeStep(step.x, withTau);
-    this.kappaStep = aim.centering - (1 + 2 * tauStep) * kappa - kappaCorrection;
+    withTau.feasibility = side.feasibility + tauStep;
+    withTau.centering = side.centering;
+    withTau.complementarity = side.complementarity + 2 * tauStep;
+    withTau.corrected = side.corrected;
+    for (const cone of cones) cone.completeStep(step, withTau);
+    this.kappaStep = side.centering - (1 + 2 * tauStep) * kappa - kappaCorrection;
   }
 
-  /** Finds the steps in x and in the rows' multipliers, and returns the right side of the gap equation. */
-  private solve(step: ReducedVector, aim: Aim): number {
-    const { rows, blocks, dualResidual } = this.iterate;
-    addScaled(clear(step.x), -aim.feasibility, dualResidual);
-    rows.writeRightSide(step.rows, aim);
-    const atRest = blocks?.addRightSide(step.x, aim) ?? 0;
+  /** Solves the reduced system, and returns the right side of the gap equation. */
+  private solve(step: ReducedVector, side: RightSide): number {
+    const { cones, dualResidual } = this.iterate;
+    addScaled(clear(step.x), -side.feasibility, dualResidual);
+    for (const cone of cones) cone.addRightSide(step, side);
     this.system.solve(step);
-    const blockPart = atRest + (blocks?.residualSlope(step.x) ?? 0);
-    return dot(dualResidual, step.x) - dot(rows.residual, step.rows) - blockPart;
+    let gap = dot(dualResidual, step.x);
+    for (const cone of cones) gap -= cone.residualProduct(step);
+    return gap;
   }
 }

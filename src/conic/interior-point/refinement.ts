@@ -1,7 +1,8 @@
-import { addProduct, addTransposedProduct } from '../../linalg/sparse.js';
+import { addTransposedProduct } from '../../linalg/sparse.js';
 import { addScaled, clear, dot, normInf } from '../../linalg/vector.js';
+import { type ReducedVector, reducedVector } from './cone.js';
 import type { Iterate } from './iterate.js';
-import { type ReducedSystem, type ReducedVector, reducedVector } from './reduced-system.js';
+import type { ReducedSystem } from './reduced-system.js';
 import { addCurvature } from './scaled-problem.js';
 
 // A step's equations may be off by this share of the residuals that it is to remove.
@@ -26,18 +27,20 @@ export class Refinement {
     private readonly system: ReducedSystem,
     private readonly step: Float64Array,
   ) {
-    this.error = reducedVector(iterate.problem);
-    this.correction = reducedVector(iterate.problem);
+    this.error = reducedVector(iterate.systemRows);
+    this.correction = reducedVector(iterate.systemRows);
   }
 
   /** For a step that is to remove `feasibility` times the residuals. Errors below `negligible` do not matter. */
   refine(feasibility: number, negligible: number): void {
-    const { dualResidual, rows, blocks } = this.iterate;
+    const { dualResidual, cones, schurComplement } = this.iterate;
     this.feasibility = feasibility;
     this.dualBound = Math.max(negligible, STEP_ACCURACY * normInf(dualResidual));
-    this.primalBound = Math.max(negligible, STEP_ACCURACY * normInf(rows.residual));
+    this.primalBound = negligible;
+    for (const { rowResidual } of cones)
+      this.primalBound = Math.max(this.primalBound, STEP_ACCURACY * rowResidual);
     const excess = this.correctDirectly(this.measure());
-    if (excess > 1 && blocks) {
+    if (excess > 1 && schurComplement) {
       this.measure();
       this.findCorrection();
       this.amend(-1);
@@ -67,12 +70,12 @@ export class Refinement {
    * curvature is below the Schur complement's rounding errors. Overwrites the error.
    */
   private findCorrection(): void {
-    const { problem, blocks } = this.iterate;
+    const { problem, systemRows, schurComplement } = this.iterate;
     const { correction } = this;
     const residual = this.error.x;
     const [solved, search, image] = (this.searchVectors ??= [
-      reducedVector(problem),
-      reducedVector(problem),
+      reducedVector(systemRows),
+      reducedVector(systemRows),
       residual.slice(),
     ]);
     const isSmall = problem.blocks.every(({ constant }) => constant.rows <= LARGEST_SMALL_ORDER);
@@ -87,9 +90,9 @@ export class Refinement {
       for (let i = 0; i < solved.x.length; i++) search.x[i] = solved.x[i] + (energy / previous) * search.x[i];
       for (let i = 0; i < solved.rows.length; i++)
         search.rows[i] = solved.rows[i] + (energy / previous) * search.rows[i];
-      addTransposedProduct(image.fill(0), problem.rows.coefficients, search.rows);
+      addTransposedProduct(image.fill(0), systemRows, search.rows);
       addCurvature(image, problem, search.x);
-      blocks?.addSchurProduct(image, search.x);
+      schurComplement?.addProduct(image, search.x);
       const length = energy / dot(image, search.x);
       if (!(length > 0 && length < Infinity)) return;
       addScaled(correction.x, length, search.x);
@@ -102,19 +105,15 @@ export class Refinement {
   /** Finds the error, and returns it as a multiple of what is allowed. */
   private measure(): number {
     const { error, step, feasibility } = this;
-    const { rows, blocks, dualResidual, problem } = this.iterate;
+    const { cones, dualResidual, problem } = this.iterate;
     addScaled(clear(error.x), feasibility, dualResidual);
     addCurvature(error.x, problem, step);
-    addTransposedProduct(error.x, problem.rows.coefficients, rows.dualStep);
-    blocks?.addStepAdjoint(error.x);
-    error.rows.set(rows.slackStep);
-    addProduct(addScaled(error.rows, feasibility, rows.residual), problem.rows.coefficients, step);
+    for (const cone of cones) cone.addStepError(error, step, feasibility);
     return Math.max(normInf(error.x) / this.dualBound, normInf(error.rows) / this.primalBound);
   }
 
   private amend(factor: number): void {
     addScaled(this.step, factor, this.correction.x);
-    this.iterate.rows.amendStep(factor, this.correction.rows);
-    this.iterate.blocks?.amendStep(factor, this.correction.x);
+    for (const cone of this.iterate.cones) cone.amendStep(factor, this.correction);
   }
 }

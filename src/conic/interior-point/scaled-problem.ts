@@ -1,16 +1,23 @@
 import { newDoubles } from '../../../bindings/arrays.js';
+import { isSecondOrder } from '../../linalg/block-algebra.js';
 import { copy, type DenseMatrix } from '../../linalg/dense.js';
+import { addSymmetricProduct, diagonalOf, scaledSymmetric, type Symmetric } from '../../linalg/symmetric.js';
 import type { AffineBlock, AffineRows, ConicProblem, PrimalDual } from '../problem.js';
+import { secondOrderRows } from '../second-order-rows.js';
 import { equilibrate, type Scaling } from './equilibrate.js';
 import { reorder, reorderBlock, sparseOrdering } from './ordering.js';
 
-/** An equilibrated problem with all its scalar constraints in one list, the equalities first. */
+/** An equilibrated problem. Its rows are the equalities, the inequalities and the second-order cones. */
 export interface ScaledProblem {
-  readonly quadratic?: DenseMatrix;
+  readonly quadratic?: Symmetric;
   readonly linear: Float64Array;
   readonly rows: AffineRows;
   readonly equalityCount: number;
+  /** The first row of each second-order cone, and the number of rows. */
+  readonly coneStarts: Int32Array;
+  /** The semidefinite ones, and whether each of the original's blocks is among them. */
   readonly blocks: readonly AffineBlock[];
+  readonly isMatrix: readonly boolean[];
   readonly scaling: Scaling;
   /** Where the indices of each block were moved before it was scaled. */
   readonly orderings: readonly (Int32Array | undefined)[];
@@ -23,19 +30,31 @@ export interface ScaledPair {
   readonly blocks: readonly DenseMatrix[];
 }
 
-export function scaleProblem(original: ConicProblem): ScaledProblem {
-  const orderings = original.blocks.map(sparseOrdering);
-  const problem: ConicProblem = {
-    quadratic: original.quadratic,
-    linear: original.linear,
-    equalities: original.equalities,
-    inequalities: original.inequalities,
-    blocks: original.blocks.map((block, j) =>
-      orderings[j] ? reorderBlock(block, orderings[j]) : { ...block, constant: copy(block.constant) },
-    ),
-  };
-  const rows = stack([problem.equalities, problem.inequalities], problem.linear.length);
-  const scaling = equilibrate(problem, rows);
+export function scaleProblem(problem: ConicProblem): ScaledProblem {
+  const { quadratic, linear, equalities, inequalities } = problem;
+  const isMatrix = problem.blocks.map(({ constant }) => !isSecondOrder(constant));
+  const matrices = problem.blocks.filter((_, j) => isMatrix[j]);
+  const cones = problem.blocks.filter((_, j) => !isMatrix[j]);
+  const orderings = matrices.map(sparseOrdering);
+  const blocks = matrices.map((block, j) =>
+    orderings[j] ? reorderBlock(block, orderings[j]) : { ...block, constant: copy(block.constant) },
+  );
+  const rows = stack(
+    [equalities, inequalities, ...(cones.length > 0 ? [secondOrderRows(cones, linear.length)] : [])],
+    linear.length,
+  );
+  const equalityCount = equalities.constant.length;
+  const coneStarts = new Int32Array(cones.length + 1);
+  coneStarts[0] = equalityCount + inequalities.constant.length;
+  cones.forEach(({ constant }, c) => (coneStarts[c + 1] = coneStarts[c] + constant.rows));
+  const scaling = equilibrate({
+    linear,
+    curvatures: quadratic && diagonalOf(quadratic),
+    rows,
+    equalityCount,
+    coneStarts,
+    blocks,
+  });
   const { variables, primalUnit, dualUnit } = scaling;
   const { starts, indices, values } = rows.coefficients;
   for (let i = 0; i < rows.constant.length; i++) {
@@ -43,65 +62,75 @@ export function scaleProblem(original: ConicProblem): ScaledProblem {
     for (let k = starts[i]; k < starts[i + 1]; k++) values[k] *= scaling.rows[i] * variables[indices[k]];
   }
   return {
-    quadratic: problem.quadratic && congruence(copy(problem.quadratic), variables, primalUnit / dualUnit),
-    linear: problem.linear.map((value, i) => (value * variables[i]) / dualUnit),
+    quadratic: quadratic && scaledSymmetric(quadratic, variables, primalUnit / dualUnit),
+    linear: linear.map((value, i) => (value * variables[i]) / dualUnit),
     rows,
-    equalityCount: problem.equalities.constant.length,
-    blocks: problem.blocks.map((block, j) => scaleBlock(block, scaling.blocks[j], scaling)),
+    equalityCount,
+    coneStarts,
+    isMatrix,
+    blocks: blocks.map((block, j) => scaleBlock(block, scaling.blocks[j], scaling)),
     scaling,
     orderings,
   };
 }
 
 export function scalePair(
-  { scaling, orderings, equalityCount }: ScaledProblem,
+  { scaling, orderings, equalityCount, coneStarts, isMatrix }: ScaledProblem,
   { x, multipliers }: PrimalDual,
 ): ScaledPair {
   const { equalities, inequalities, blocks } = multipliers;
   const { variables, primalUnit, dualUnit } = scaling;
+  const rows = newDoubles(scaling.rows.length);
+  rows.set(equalities);
+  rows.set(inequalities, equalityCount);
+  blocks.filter((_, j) => !isMatrix[j]).forEach(({ data }, c) => rows.set(data, coneStarts[c]));
   return {
     x: x.map((value, i) => value / (variables[i] * primalUnit)),
-    rows: scaling.rows.map(
-      (factor, i) =>
-        (i < equalityCount ? equalities[i] : inequalities[i - equalityCount]) / (factor * dualUnit),
-    ),
-    blocks: blocks.map((block, j) => {
-      const reciprocals = scaling.blocks[j].map((factor) => 1 / factor);
-      return congruence(orderings[j] ? reorder(block, orderings[j]) : copy(block), reciprocals, 1 / dualUnit);
-    }),
+    rows: rows.map((value, i) => value / (scaling.rows[i] * dualUnit)),
+    blocks: blocks
+      .filter((_, j) => isMatrix[j])
+      .map((block, j) => {
+        const reciprocals = scaling.blocks[j].map((factor) => 1 / factor);
+        return congruence(
+          orderings[j] ? reorder(block, orderings[j]) : copy(block),
+          reciprocals,
+          1 / dualUnit,
+        );
+      }),
   };
 }
 
 /** Takes a pair to the original's units, or to other units for a certificate. Overwrites its blocks. */
 export function unscalePair(
-  { scaling, orderings, equalityCount }: ScaledProblem,
+  { scaling, orderings, equalityCount, coneStarts, isMatrix }: ScaledProblem,
   { x, rows, blocks }: ScaledPair,
   primalUnit = scaling.primalUnit,
   dualUnit = scaling.dualUnit,
 ): PrimalDual {
   const multipliers = rows.map((value, i) => value * scaling.rows[i] * dualUnit);
+  let [cones, matrices] = [0, 0];
+  const nextCone = (): DenseMatrix => {
+    const data = multipliers.slice(coneStarts[cones], coneStarts[++cones]);
+    return { rows: data.length, columns: 1, data };
+  };
+  const nextMatrix = (): DenseMatrix => {
+    const j = matrices++;
+    congruence(blocks[j], scaling.blocks[j], dualUnit);
+    return orderings[j] ? reorder(blocks[j], orderings[j], true) : blocks[j];
+  };
   return {
     x: x.map((value, i) => value * scaling.variables[i] * primalUnit),
     multipliers: {
       equalities: multipliers.slice(0, equalityCount),
-      inequalities: multipliers.slice(equalityCount),
-      blocks: blocks.map((block, j) => {
-        congruence(block, scaling.blocks[j], dualUnit);
-        return orderings[j] ? reorder(block, orderings[j], true) : block;
-      }),
+      inequalities: multipliers.slice(equalityCount, coneStarts[0]),
+      blocks: isMatrix.map((is) => (is ? nextMatrix() : nextCone())),
     },
   };
 }
 
 /** target += Px */
 export function addCurvature(target: Float64Array, { quadratic }: ScaledProblem, x: Float64Array): void {
-  if (!quadratic) return;
-  const { data } = quadratic;
-  for (let i = 0; i < x.length; i++) {
-    let sum = 0;
-    for (let j = 0; j < x.length; j++) sum += data[i * x.length + j] * x[j];
-    target[i] += sum;
-  }
+  if (quadratic) addSymmetricProduct(target, quadratic, x);
 }
 
 /** A copy without the zeros that a fixed sparsity pattern may hold. */

@@ -30,7 +30,8 @@ const CLEARANCE = 3;
 export function coldStart(problem: ScaledProblem): Start {
   const unit = unitStart(problem);
   const isLarge = problem.blocks.some(({ constant }) => constant.rows >= SMALLEST_SEARCHED_ORDER);
-  const isSearchable = isLarge && !problem.quadratic && problem.equalityCount === 0;
+  const isSearchable =
+    isLarge && !problem.quadratic && problem.equalityCount === 0 && problem.coneStarts.length === 1;
   return (isSearchable && feasibleStart(problem, unit)) || unit;
 }
 
@@ -56,8 +57,9 @@ export function adjointAt(problem: ScaledProblem, { x, rows, blocks }: Start): F
 }
 
 /** Everything is 1, except that a constraint with much room keeps it. */
-function unitStart({ linear, rows, equalityCount, blocks }: ScaledProblem): Start {
+function unitStart({ linear, rows, equalityCount, coneStarts, blocks }: ScaledProblem): Start {
   const slack = rows.constant.map((value, i) => (i < equalityCount ? 0 : Math.max(1, -value)));
+  for (let c = 0; c + 1 < coneStarts.length; c++) slack.fill(0, coneStarts[c] + 1, coneStarts[c + 1]);
   return {
     x: newDoubles(linear.length),
     rows: { slack, dual: slack.map((value) => value && 1 / value) },

@@ -1,6 +1,7 @@
 import { newDoubles } from '../../../bindings/arrays.js';
 import type { SparseMatrix } from '../../linalg/sparse.js';
 import { largestEntries } from '../../linalg/symmetric-map.js';
+import { diagonalOf, forEachEntry } from '../../linalg/symmetric.js';
 import type { ScaledProblem } from './scaled-problem.js';
 
 interface Entry {
@@ -17,6 +18,8 @@ export interface Structure {
   readonly eliminated: readonly number[];
   /** The entries that those variables have outside their bounds. */
   readonly slacks: readonly Entry[];
+  /** The diagonal of the objective's Hessian. */
+  readonly curvatures?: Float64Array;
   /** Variables that no constraint and no curvature holds. */
   readonly unconstrained: readonly number[];
   /** What remains, and its coefficients. */
@@ -27,26 +30,30 @@ export interface Structure {
   readonly places: Int32Array;
 }
 
-export function findStructure(problem: ScaledProblem): Structure {
-  const { rows, starts, indices, values } = problem.rows.coefficients;
+/** `systemRows` may have further rows after the problem's, whose values change. */
+export function findStructure(problem: ScaledProblem, systemRows: SparseMatrix): Structure {
+  const { rows, starts, indices, values } = systemRows;
   const bounds: Entry[] = [];
   const coreRows: number[] = [];
   for (let row = 0; row < rows; row++) {
     const k = starts[row];
-    if (row < problem.equalityCount || starts[row + 1] !== k + 1) coreRows.push(row);
+    if (row < problem.equalityCount || row >= problem.rows.constant.length || starts[row + 1] !== k + 1)
+      coreRows.push(row);
     else bounds.push({ row, variable: indices[k], value: values[k] });
   }
   const eliminated: number[] = [];
   const coreVariables: number[] = [];
   const places = new Int32Array(problem.linear.length);
-  const isSlack = slackTest(problem, bounds, coreRows);
+  const isSlack = slackTest(problem, systemRows, bounds, coreRows);
   for (let i = 0; i < places.length; i++) {
     if (isSlack(i)) eliminated.push(i);
     places[i] = eliminated.at(-1) === i ? -1 : coreVariables.push(i) - 1;
   }
-  const { core, slacks } = splitRows(problem.rows.coefficients, coreRows, places, coreVariables.length);
+  const { core, slacks } = splitRows(systemRows, coreRows, places, coreVariables.length);
+  const curvatures = problem.quadratic && diagonalOf(problem.quadratic);
   return {
-    unconstrained: findUnconstrained(problem),
+    curvatures,
+    unconstrained: findUnconstrained(problem, curvatures),
     bounds,
     eliminated,
     slacks,
@@ -57,8 +64,8 @@ export function findStructure(problem: ScaledProblem): Structure {
   };
 }
 
-function findUnconstrained({ linear, quadratic, rows, blocks }: ScaledProblem): number[] {
-  const isHeld = linear.map((_, i) => quadratic?.data[i * linear.length + i] ?? 0);
+function findUnconstrained({ linear, rows, blocks }: ScaledProblem, curvatures?: Float64Array): number[] {
+  const isHeld = curvatures?.slice() ?? newDoubles(linear.length);
   const { starts, indices } = rows.coefficients;
   for (let k = 0; k < starts[rows.constant.length]; k++) isHeld[indices[k]] = 1;
   for (const { coefficients } of blocks)
@@ -68,23 +75,19 @@ function findUnconstrained({ linear, quadratic, rows, blocks }: ScaledProblem): 
 
 function slackTest(
   problem: ScaledProblem,
+  { starts, indices }: SparseMatrix,
   bounds: readonly Entry[],
   coreRows: readonly number[],
 ): (variable: number) => boolean {
-  const { starts, indices } = problem.rows.coefficients;
   const size = problem.linear.length;
-  const curvature = problem.quadratic?.data;
   const uses = new Int32Array(size);
   const bounded = new Uint8Array(size);
   for (const { variable } of bounds) bounded[variable] = 1;
   for (const row of coreRows) for (let k = starts[row]; k < starts[row + 1]; k++) uses[indices[k]]++;
   for (const { coefficients } of problem.blocks)
     for (const variable of coefficients.variables) uses[variable] = 2;
-  return (i) => {
-    if (uses[i] > 1 || (uses[i] === 1 && !bounded[i])) return false;
-    for (let j = 0; curvature && j < size; j++) if (j !== i && curvature[i * size + j] !== 0) return false;
-    return true;
-  };
+  if (problem.quadratic) forEachEntry(problem.quadratic, (i, j) => i !== j && (uses[i] = uses[j] = 2));
+  return (i) => uses[i] === 0 || (uses[i] === 1 && bounded[i] === 1);
 }
 
 function splitRows(

@@ -1,5 +1,3 @@
-import { newDoubles } from '../../../bindings/arrays.js';
-import type { Doubles } from '../../../bindings/workspace.js';
 import { normInf } from '../../linalg/vector.js';
 import type { ConicSettings, ConicSolution, PrimalDual } from '../problem.js';
 import { assess, type Assessment } from './assessment.js';
@@ -36,9 +34,6 @@ export class Termination {
   private readonly hasObjective: boolean;
   private latest!: Assessment;
   private bestError = Infinity;
-  private readonly bestX: Float64Array;
-  private readonly bestRows: Float64Array;
-  private readonly bestBlocks?: Doubles;
   private readonly records = {
     error: Infinity,
     infeasibility: Infinity,
@@ -56,9 +51,6 @@ export class Termination {
     this.iterations = earlierIterations - 1;
     this.lastProgress = earlierIterations;
     this.hasObjective = iterate.problem.quadratic !== undefined || normInf(iterate.problem.linear) > 0;
-    this.bestX = newDoubles(iterate.x.length);
-    this.bestRows = newDoubles(iterate.rows.dual.length);
-    this.bestBlocks = iterate.blocks?.algebra.vector();
   }
 
   /** The error that the next iterate should have, which is below the tolerance once a pair has been refused. */
@@ -99,13 +91,7 @@ export class Termination {
   }
 
   giveUp(status: ConicSolution['status']): ConicSolution {
-    const { problem, blocks } = this.iterate;
-    const pair = unscalePair(problem, {
-      x: this.bestX,
-      rows: this.bestRows,
-      blocks: blocks?.read(this.bestBlocks!) ?? [],
-    });
-    return this.solution(status, pair, this.bestError);
+    return this.solution(status, unscalePair(this.iterate.problem, this.iterate.keptPair), this.bestError);
   }
 
   private certificate(tolerance: number): ConicSolution | undefined {
@@ -157,11 +143,8 @@ export class Termination {
   }
 
   private keepAsBest(error: number): void {
-    const { x, rows, blocks } = this.iterate;
     this.bestError = error;
-    this.bestX.set(x);
-    this.bestRows.set(rows.dual);
-    blocks?.algebra.combine(this.bestBlocks!, 1, blocks.dual.matrices);
+    this.iterate.keep();
   }
 
   private report(): void {
@@ -174,9 +157,7 @@ export class Termination {
   }
 
   private currentPair(primalUnit?: number, dualUnit?: number): PrimalDual {
-    const { problem, x, rows, blocks } = this.iterate;
-    const pair = { x, rows: rows.dual, blocks: blocks?.read(blocks.dual.matrices) ?? [] };
-    return unscalePair(problem, pair, primalUnit, dualUnit);
+    return unscalePair(this.iterate.problem, this.iterate.pair, primalUnit, dualUnit);
   }
 
   private solution(

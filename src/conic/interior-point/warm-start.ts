@@ -1,3 +1,4 @@
+import { spectralMap } from '../../linalg/block-algebra.js';
 import type { DenseMatrix } from '../../linalg/dense.js';
 import { symmetricEigen } from '../../linalg/eigen.js';
 import { fromEigenpairs } from '../../linalg/spectral.js';
@@ -23,6 +24,13 @@ export function warmStart(problem: ScaledProblem, guess: ScaledPair): Start | un
     const rows = split(differences, barrier);
     rows.slack.fill(0, 0, problem.equalityCount);
     for (let i = 0; i < problem.equalityCount; i++) rows.dual[i] = guess.rows[i];
+    for (let c = 0; c + 1 < problem.coneStarts.length; c++) {
+      const data = differences.subarray(problem.coneStarts[c], problem.coneStarts[c + 1]);
+      const part = (sign: number): Float64Array =>
+        spectralMap({ rows: data.length, columns: 1, data }, (gap) => positiveRoot(sign * gap, barrier)).data;
+      rows.slack.set(part(1), problem.coneStarts[c]);
+      rows.dual.set(part(-1), problem.coneStarts[c]);
+    }
     const blocks = spectra.map(({ values, vectors }) => {
       const { slack, dual } = split(values, barrier);
       return {
@@ -42,11 +50,15 @@ export function warmStart(problem: ScaledProblem, guess: ScaledPair): Start | un
 
 /** The nonnegative pairs with the given differences and product. */
 function split(differences: Float64Array, product: number): Complementary<Float64Array> {
-  const positiveRoot = (gap: number): number => {
-    const larger = (Math.abs(gap) + Math.sqrt(gap * gap + 4 * product)) / 2;
-    return gap >= 0 ? larger : product / larger;
+  return {
+    slack: differences.map((gap) => positiveRoot(gap, product)),
+    dual: differences.map((gap) => positiveRoot(-gap, product)),
   };
-  return { slack: differences.map(positiveRoot), dual: differences.map((gap) => positiveRoot(-gap)) };
+}
+
+function positiveRoot(gap: number, product: number): number {
+  const larger = (Math.abs(gap) + Math.sqrt(gap * gap + 4 * product)) / 2;
+  return gap >= 0 ? larger : product / larger;
 }
 
 /** Makes the upper triangle equal to the lower one. */

@@ -1,7 +1,8 @@
-import { Envelope, type EnvelopePattern } from '../../../bindings/sparse.js';
-import { combine, dot } from '../../../bindings/vector.js';
+import { assign, combine, dot } from '../../../bindings/vector.js';
+import type { Doubles } from '../../../bindings/workspace.js';
 import type { Budget, Interruption } from '../../base/budget.js';
-import { envelopePattern } from './ordering.js';
+import { SparseAnalysis, SparseLdl } from '../../linalg/sparse-ldl.js';
+import { normalMatrix } from './normal-matrix.js';
 import type { ScaledProblem, Stacked } from './scaled-problem.js';
 import { visitSparse } from './standard-form.js';
 
@@ -9,45 +10,61 @@ import { visitSparse } from './standard-form.js';
 export const PRIMAL_WEIGHT = 1e-6;
 // The multipliers of equalities are free too, and get this many times less weight than the others.
 const EQUALITY_BOOST = 1000;
-// About a millisecond's worth of multiplications.
-const WORK_BETWEEN_CHECKPOINTS = 2e6;
+// A row with more entries than this times the root of the order would fill the matrix, as the ordering judges it.
+const LONG_ROW = 10;
 
 /**
  * The linear half of the splitting, in the metric R = diag(ρx, ρy) with ρy = 1/scale. Eliminating y leaves
- * ρx·I + P + Aᵀ diag(1/ρy) A, which is factored.
+ * ρx·I + P + Aᵀ diag(1/ρy) A, which is factored. A few long rows stay in a border instead.
  */
 export class LinearSystem {
   scale = NaN;
-  private readonly pattern: EnvelopePattern;
-  /** Aᵀ diag(1/ρy) A at scale 1. */
-  private readonly gram: Envelope;
-  private readonly factor: Envelope;
+  private ldl!: SparseLdl;
+  private vector!: Doubles;
+  /** The matrix's values at scale 1. The first `scaledCount` grow with the scale. */
+  private values!: Float64Array;
+  private scaledCount = 0;
 
-  constructor(private readonly problem: ScaledProblem) {
-    this.pattern = envelopePattern(problem.form);
-    this.gram = new Envelope(problem.workspace, this.pattern);
-    this.factor = new Envelope(problem.workspace, this.pattern);
-  }
+  constructor(private readonly problem: ScaledProblem) {}
 
   /** Call once, before `setScale`. */
-  assemble(budget: Budget): Promise<Interruption | undefined> {
-    const { form, matrix } = this.problem;
-    return forEachRow(form.matrix.starts, budget, (row) =>
-      this.gram.addOuterProduct(row < form.layout.equalities ? EQUALITY_BOOST : 1, matrix, row),
+  async assemble(budget: Budget): Promise<Interruption | undefined> {
+    const { form, workspace } = this.problem;
+    const { columns: count, starts, indices, values } = form.matrix;
+    const weights = form.bound.map((_, i) => (i < form.layout.equalities ? EQUALITY_BOOST : 1));
+    let border = Array.from(weights.keys()).filter(
+      (i) => starts[i + 1] - starts[i] > LONG_ROW * Math.sqrt(count),
     );
+    if (2 * border.length > count) border = [];
+    const roots = border.map((i) => Math.sqrt(weights[i]));
+    for (const i of border) weights[i] = 0;
+    const matrix = await normalMatrix(form.matrix, weights, budget);
+    if (!matrix) return budget.interruption;
+    const add = (row: number, column: number, value: number): void => {
+      matrix.rows.push(row);
+      matrix.columns.push(column);
+      matrix.values.push(value);
+    };
+    border.forEach((i, b) => {
+      for (let k = starts[i]; k < starts[i + 1]; k++) add(count + b, indices[k], roots[b] * values[k]);
+      add(count + b, count + b, -1);
+    });
+    this.scaledCount = matrix.values.length;
+    visitSparse(form.quadratic, (i, j, value) => i >= j && add(i, j, value));
+    for (let j = 0; j < count; j++) add(j, j, PRIMAL_WEIGHT);
+    const order = count + border.length;
+    const pattern = { order, rows: new Int32Array(matrix.rows), columns: new Int32Array(matrix.columns) };
+    this.ldl = new SparseLdl(workspace, new SparseAnalysis(pattern));
+    this.vector = workspace.doubles(order);
+    this.values = new Float64Array(matrix.values);
+    return undefined;
   }
 
   setScale(scale: number, budget: Budget): Promise<Interruption | undefined> {
-    const { factor, gram } = this;
-    const { positions, starts } = this.pattern;
+    const { ldl, values, scaledCount } = this;
     this.scale = scale;
-    combine(factor.values, scale, gram.values, 0, gram.values);
-    const entries = factor.values.view;
-    visitSparse(this.problem.form.quadratic, (i, j, value) => {
-      const distance = positions[i] - positions[j];
-      if (distance >= 0) entries[starts[positions[i] + 1] - 1 - distance] += value;
-    });
-    return forEachRow(starts, budget, (row) => factor.factorRow(row, PRIMAL_WEIGHT));
+    ldl.values.view.set(values.map((value, k) => (k < scaledCount ? scale * value : value)));
+    return ldl.factorWithin(budget);
   }
 
   /** ⟨a, b⟩ over x and y, weighted by R. */
@@ -67,28 +84,17 @@ export class LinearSystem {
     const { matrix } = this.problem;
     combine(result.x, PRIMAL_WEIGHT, source.x, 0, source.x);
     matrix.addTransposedProduct(result.x, -1, source.y);
-    this.factor.solve(result.x);
+    this.solve(result.x);
     combine(result.y, 0, source.y, 0, source.y);
     matrix.addProduct(result.y, 1, result.x);
     this.addWeighted(result, source);
   }
-}
 
-/** For work that grows with the square of a row's length. */
-async function forEachRow(
-  starts: Int32Array,
-  budget: Budget,
-  process: (row: number) => void,
-): Promise<Interruption | undefined> {
-  let work = 0;
-  for (let row = 0; row + 1 < starts.length; row++) {
-    const length = starts[row + 1] - starts[row];
-    if (length > 0) process(row);
-    work += length * length;
-    if (work < WORK_BETWEEN_CHECKPOINTS) continue;
-    work = 0;
-    const interruption = await budget.checkpoint();
-    if (interruption) return interruption;
+  private solve(x: Doubles): void {
+    const { ldl, vector } = this;
+    if (vector.length === x.length) return ldl.solveInPlace(x);
+    vector.view.fill(0, x.length).set(x.view);
+    ldl.solveInPlace(vector);
+    assign(x, vector);
   }
-  return undefined;
 }

@@ -1,6 +1,8 @@
 import type { ConeLayout } from '../../../bindings/cone.js';
-import { zeros, type DenseMatrix } from '../../linalg/dense.js';
+import { isSecondOrder } from '../../linalg/block-algebra.js';
+import { zeros } from '../../linalg/dense.js';
 import type { SparseMatrix } from '../../linalg/sparse.js';
+import { forEachEntry, type Symmetric } from '../../linalg/symmetric.js';
 import type { ConicProblem, PerConstraint } from '../problem.js';
 
 /** Minimize ½xᵀPx + cᵀx subject to Ax + s = b with s in the cone. The arrays are the solver's own. */
@@ -21,7 +23,7 @@ export function toStandardForm(problem: ConicProblem): StandardForm {
   const layout = {
     equalities: equalities.constant.length,
     inequalities: inequalities.constant.length,
-    orders: blocks.map((block) => block.constant.rows),
+    orders: blocks.map(({ constant }) => (isSecondOrder(constant) ? -constant.rows : constant.rows)),
   };
   const bound = pack(layout, {
     equalities: equalities.constant,
@@ -31,7 +33,7 @@ export function toStandardForm(problem: ConicProblem): StandardForm {
   for (let i = 0; i < bound.length; i++) bound[i] = -bound[i];
   return {
     layout,
-    quadratic: compress(linear.length, linear.length, (visit) => visitDense(problem.quadratic, visit)),
+    quadratic: compress(linear.length, linear.length, (visit) => visitSymmetric(problem.quadratic, visit)),
     linear: linear.slice(),
     matrix: compress(bound.length, linear.length, (visit) => visitCoefficients(problem, visit)),
     bound,
@@ -39,7 +41,7 @@ export function toStandardForm(problem: ConicProblem): StandardForm {
 }
 
 export function packedLength(order: number): number {
-  return (order * (order + 1)) / 2;
+  return order < 0 ? -order : (order * (order + 1)) / 2;
 }
 
 export function pack(layout: ConeLayout, { equalities, inequalities, blocks }: PerConstraint): Float64Array {
@@ -47,8 +49,9 @@ export function pack(layout: ConeLayout, { equalities, inequalities, blocks }: P
   const packed = new Float64Array(layout.orders.reduce((sum, order) => sum + packedLength(order), next));
   packed.set(equalities);
   packed.set(inequalities, layout.equalities);
-  for (const { rows: order, data } of blocks) {
-    for (let i = 0; i < order; i++) {
+  for (const { columns: order, data } of blocks) {
+    if (order === 1) for (const value of data) packed[next++] = value;
+    for (let i = 0; order > 1 && i < order; i++) {
       for (let j = 0; j <= i; j++) packed[next++] = data[i * order + j] * (i === j ? 1 : Math.SQRT2);
     }
   }
@@ -61,6 +64,7 @@ export function unpack(layout: ConeLayout, packed: Float64Array): PerConstraint 
     equalities: packed.slice(0, layout.equalities),
     inequalities: packed.slice(layout.equalities, next),
     blocks: layout.orders.map((order) => {
+      if (order < 0) return { rows: -order, columns: 1, data: packed.slice(next, (next -= order)) };
       const block = zeros(order);
       for (let i = 0; i < order; i++) {
         for (let j = 0; j <= i; j++) {
@@ -73,7 +77,7 @@ export function unpack(layout: ConeLayout, packed: Float64Array): PerConstraint 
   };
 }
 
-type Visit = (row: number, column: number, value: number) => void;
+type Visit = (row: number, column: number, value: number) => unknown;
 
 /** Lists the entries twice: to count them, and to place them. */
 export function compress(rows: number, columns: number, list: (visit: Visit) => void): SparseMatrix {
@@ -100,12 +104,12 @@ export function visitSparse(
   }
 }
 
-function visitDense(matrix: DenseMatrix | undefined, visit: Visit): void {
+function visitSymmetric(matrix: Symmetric | undefined, visit: Visit): void {
   if (!matrix) return;
-  const { rows: order, data } = matrix;
-  for (let i = 0; i < order; i++) {
-    for (let j = 0; j < order; j++) if (data[i * order + j] !== 0) visit(i, j, data[i * order + j]);
-  }
+  forEachEntry(matrix, (i, j, value) => {
+    visit(i, j, value);
+    if (i !== j) visit(j, i, value);
+  });
 }
 
 function visitCoefficients({ equalities, inequalities, blocks }: ConicProblem, visit: Visit): void {
@@ -113,13 +117,13 @@ function visitCoefficients({ equalities, inequalities, blocks }: ConicProblem, v
   visitSparse(inequalities.coefficients, visit, equalities.constant.length);
   let firstRow = equalities.constant.length + inequalities.constant.length;
   for (const block of blocks) {
-    const { order, variables, starts, rows, columns, values } = block.coefficients;
+    const { order, variables, starts, rows, columns, values, secondOrder } = block.coefficients;
     for (let k = 0; k < variables.length; k++) {
       for (let e = starts[k]; e < starts[k + 1]; e++) {
-        const value = values[e] * (rows[e] === columns[e] ? 1 : Math.SQRT2);
-        visit(firstRow + packedLength(rows[e]) + columns[e], variables[k], value);
+        const value = values[e] * (secondOrder || rows[e] === columns[e] ? 1 : Math.SQRT2);
+        visit(firstRow + (secondOrder ? rows[e] : packedLength(rows[e]) + columns[e]), variables[k], value);
       }
     }
-    firstRow += packedLength(order);
+    firstRow += secondOrder ? order : packedLength(order);
   }
 }

@@ -60,11 +60,13 @@ function constraintsOf(compiled: CompiledModel, functions: FunctionWriter): obje
         set: setOf(-functions.offset(slot)),
       }));
     });
-  const blocks = compiled.constraints.blocks.map(({ name, order }, k) => {
+  const blocks = compiled.constraints.blocks.map(({ name, order, secondOrder }, k) => {
     const lowerTriangle = Array.from(
-      compiled.blocks[k].slots.filter((_, entry) => entry % order <= entry / order),
+      compiled.blocks[k].slots.filter((_, entry) => secondOrder || entry % order <= entry / order),
     );
-    const set = { type: 'PositiveSemidefiniteConeTriangle', side_dimension: order };
+    const set = secondOrder
+      ? { type: 'SecondOrderCone', dimension: order }
+      : { type: 'PositiveSemidefiniteConeTriangle', side_dimension: order };
     return about(name, () => ({ name, function: functions.vector(lowerTriangle, -1), set }));
   });
   return [

@@ -4,6 +4,7 @@ import { describeValue } from '../../base/matrix-input.js';
 import type { DenseMatrix } from '../../linalg/dense.js';
 import type { SparseMatrix } from '../../linalg/sparse.js';
 import type { SymmetricMap } from '../../linalg/symmetric-map.js';
+import { withArrows } from '../../problem/arrow-problem.js';
 import { type NonlinearProblem, type ProblemSource, toProblem } from '../../problem/problem.js';
 import { allConstraints } from '../../problem/violation.js';
 
@@ -12,7 +13,7 @@ import { allConstraints } from '../../problem/violation.js';
  * constant in the objective, so a comment in the first line says how to get the model's value.
  */
 export function writeSdpa(source: ProblemSource): string {
-  const problem = linearProblemOf(source);
+  const problem = withArrows(linearProblemOf(source), Infinity);
   const origin = new Float64Array(problem.start.length);
   const [values, slopes] = [problem.values(origin), problem.derivatives(origin)];
   const file = new Entries(origin.length);

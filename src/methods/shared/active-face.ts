@@ -28,6 +28,7 @@ export class ActiveFace {
   private readonly inequalities: number[] = [];
   private readonly bounds: { variable: number; value: number }[] = [];
   private readonly subspaces: Float64Array[][];
+  private readonly hasCone: boolean;
 
   /**
    * A constraint is active if its multiplier is larger than its slack, both in the units of the step. Without any
@@ -51,6 +52,7 @@ export class ActiveFace {
       if (isActive(i, multiplier, reached.inequalities[i])) this.inequalities.push(i);
     });
     this.subspaces = multipliers.blocks.map((multiplier, j) => {
+      if (problem.blocks[j].secondOrder) return [];
       const { values, vectors } = symmetricEigen(multiplier);
       return Array.from(values, (_, k) => rowOf(vectors, k)).filter((vector, k) =>
         isActive(
@@ -60,6 +62,7 @@ export class ActiveFace {
         ),
       );
     });
+    this.hasCone = problem.blocks.some(({ secondOrder }) => secondOrder);
     direction.forEach((move, variable) => {
       const value = [problem.lower[variable], problem.upper[variable]].find(
         (bound) => Math.abs(x[variable] + move - bound) <= nearness * sizes[variable],
@@ -70,7 +73,10 @@ export class ActiveFace {
 
   /** A block that is active on part of its space adds curvature of its own, which no Hessian shows. */
   get isFlat(): boolean {
-    return this.subspaces.every((vectors) => vectors.length === 0 || vectors.length === vectors[0].length);
+    return (
+      !this.hasCone &&
+      this.subspaces.every((vectors) => vectors.length === 0 || vectors.length === vectors[0].length)
+    );
   }
 
   basis(point: Point): FaceBasis {

@@ -1,4 +1,4 @@
-import { symmetricEigenvalues } from '../../linalg/eigen.js';
+import { largestEigenvalue } from '../../linalg/block-algebra.js';
 import { normInf, scaled } from '../../linalg/vector.js';
 import type { Point } from '../../problem/point.js';
 import { Relaxation, userWeights } from '../../problem/relaxation.js';
@@ -40,9 +40,9 @@ async function phaseOne(run: Run, start: Point, descend: Method): Promise<Outcom
   if (isFeasible(run, start) || problem.blocks.every(({ affine }) => affine)) return undefined;
   const weights = userWeights(problem);
   const distances = new Float64Array(weights.length);
-  problem.blocks.forEach(({ affine, order }, j) => {
+  problem.blocks.forEach(({ affine }, j) => {
     const k = weights.length - problem.blocks.length + j;
-    const distance = affine ? -symmetricEigenvalues(start.values.blocks[j])[order - 1] : 0;
+    const distance = affine ? -largestEigenvalue(start.values.blocks[j]) : 0;
     if (distance > 0) [distances[k], weights[k]] = [distance, Infinity];
   });
   if (normInf(distances) === 0) return undefined;

@@ -1,4 +1,5 @@
-import { identity, multiplyVector, scaledOnBothSides } from '../../linalg/dense.js';
+import { identity, scaledOnBothSides } from '../../linalg/dense.js';
+import { addSymmetricProduct } from '../../linalg/symmetric.js';
 import { dot, scaled } from '../../linalg/vector.js';
 import { linearizedValues, multiplierSizes } from '../../problem/lagrangian.js';
 import type { Point } from '../../problem/point.js';
@@ -176,7 +177,9 @@ export class Subproblems {
       multipliers,
       sizes: this.box.sizes,
       slope: dot(derivatives.gradient, direction),
-      curvature: model.hessian ? dot(direction, multiplyVector(model.hessian, direction)) : 0,
+      curvature: model.hessian
+        ? dot(direction, addSymmetricProduct(new Float64Array(direction.length), model.hessian, direction))
+        : 0,
       reached,
       remaining,
       gain: this.violation - remaining,

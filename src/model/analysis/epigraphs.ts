@@ -5,7 +5,7 @@ import { tabulate, triangleEntry } from '../graph/node.js';
 import { compileOutputs, type Label, type Outputs, type StatedBlock, type StatedRow } from '../outputs.js';
 import { TapeBuilder } from '../tape/builder.js';
 import { gather } from '../tape/int-list.js';
-import { DOT, FIRST_VARIABLE, INPUT, LOGDET, ONE, SOLUTION, SOLVE, ZERO } from '../tape/tape.js';
+import { DOT, FIRST_VARIABLE, INPUT, LOGDET, ONE, SOLUTION, SOLVE } from '../tape/tape.js';
 import { DIRECTIONS, DOWN, entryDirection, EXACT, type Kink, type Pressure } from './pressure.js';
 import type { Bounds, Ranges } from './ranges.js';
 import type { TapeReader } from './reader.js';
@@ -173,12 +173,8 @@ export class Epigraphs {
   }
 
   private secondOrderCone(label: Label, bound: number, vector: readonly number[]): void {
-    const order = vector.length + 1;
-    const negated = this.combination(-1, bound);
-    const slots = tabulate({ rows: order, columns: order }, (i, j) =>
-      i === j ? negated : j === 0 ? vector[i - 1] : ZERO,
-    );
-    this.blocks.push({ ...label, order, slots });
+    const slots = new Int32Array([this.combination(-1, bound), ...vector]);
+    this.blocks.push({ ...label, order: slots.length, slots });
   }
 
   private combination(factor: number, slot: number, otherFactor = 0, other = ONE): number {

@@ -96,11 +96,7 @@ export function blockDiagonal(nodes: readonly Node[]): Node {
   return assemble(shape, blocks);
 }
 
-/** [t, vᵀ; v, t·I], whose least eigenvalue is t − ‖v‖: the second-order cone as a matrix inequality. */
+/** The column (t, v). As a block it is the cone ‖v‖ ≤ t, and stands for the matrix [t, vᵀ; v, t·I]. */
 export function arrow(bound: Node, vector: Node): Node {
-  const order = sizeOf(vector) + 1;
-  return select([bound, vector], { rows: order, columns: order }, (i, j) => {
-    if (i === j) return 0;
-    return i === 0 || j === 0 ? i + j : NO_ENTRY;
-  });
+  return select([bound, vector], { rows: sizeOf(vector) + 1, columns: 1 }, (i) => i);
 }

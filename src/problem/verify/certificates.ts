@@ -1,6 +1,6 @@
 // An iterate that tends to a certificate has parts that tend to zero, and they are all error until they get there.
 // Those that have halved since the last iterate are taken for such parts, which is a test that no unit can alter.
-import { scaledOnBothSides } from '../../linalg/dense.js';
+import { congruent } from '../../linalg/block-algebra.js';
 import type { Point } from '../point.js';
 import type { Multipliers } from '../problem.js';
 import { constraintMultipliers, linearize, type Subsolver } from '../subproblems.js';
@@ -69,6 +69,6 @@ function masked(multipliers: Multipliers, kept: Float64Array): Multipliers {
   return {
     equalities: equalities.map((value, i) => value * kept[i]),
     inequalities: inequalities.map((value, i) => value * kept[equalities.length + i]),
-    blocks: blockParts(kept, multipliers).map((part, j) => scaledOnBothSides(blocks[j], part)),
+    blocks: blockParts(kept, multipliers).map((part, j) => congruent(blocks[j], part)),
   };
 }

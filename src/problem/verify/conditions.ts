@@ -1,6 +1,5 @@
-import { isPositiveDefinite } from '../../linalg/cholesky.js';
-import { type DenseMatrix, scaledOnBothSides } from '../../linalg/dense.js';
-import { positivePart } from '../../linalg/spectral.js';
+import { blockDiagonal, congruent, isInterior, projected } from '../../linalg/block-algebra.js';
+import type { DenseMatrix } from '../../linalg/dense.js';
 import type { Point } from '../point.js';
 import type { Multipliers } from '../problem.js';
 import { ROUNDING } from './constants.js';
@@ -16,15 +15,14 @@ export function withRightSigns({ equalities, inequalities, blocks }: Multipliers
 
 /** Taken with a unit diagonal, so that the small indices keep their digits. */
 function semidefinitePart(block: DenseMatrix): DenseMatrix {
-  if (isPositiveDefinite(block)) return block;
-  const roots = new Float64Array(block.rows).map((_, i) =>
-    Math.sqrt(Math.max(0, block.data[i * block.rows + i])),
-  );
-  const unit = scaledOnBothSides(
+  if (isInterior(block)) return block;
+  if (block.columns === 1) return projected(block);
+  const roots = blockDiagonal(block).map((entry) => Math.sqrt(Math.max(0, entry)));
+  const unit = congruent(
     block,
     roots.map((root) => root && 1 / root),
   );
-  return scaledOnBothSides(isPositiveDefinite(unit, 1, ROUNDING) ? unit : positivePart(unit), roots);
+  return congruent(isInterior(unit, 1, ROUNDING) ? unit : projected(unit), roots);
 }
 
 /** How far a variable can move downhill, against this slope, before a bound stops it. */

@@ -1,3 +1,4 @@
+import { tailNorm } from '../../linalg/block-algebra.js';
 import { copy, type DenseMatrix } from '../../linalg/dense.js';
 import { normInf, scaled } from '../../linalg/vector.js';
 import { linearizedValues } from '../lagrangian.js';
@@ -58,10 +59,13 @@ function extrapolate({ problem, derivatives }: Point): Values {
   const significant = (value: number, size: number): number =>
     Math.abs(value) > ROUNDING * size ? value : 0;
   const cleanBlock = (block: DenseMatrix, diagonal: Float64Array): DenseMatrix => {
-    const { rows: order, data } = copy(block);
-    for (let i = 0; i < order; i++)
-      for (let j = 0; j < order; j++)
-        data[i * order + j] = significant(data[i * order + j], Math.sqrt(diagonal[i] * diagonal[j]));
+    const { rows, columns, data } = copy(block);
+    for (let i = 0; i < rows; i++)
+      for (let j = 0; j < columns; j++)
+        data[i * columns + j] = significant(
+          data[i * columns + j],
+          Math.sqrt(diagonal[i % columns] * diagonal[j]),
+        );
     return { ...block, data };
   };
   return {
@@ -80,10 +84,13 @@ function extrapolate({ problem, derivatives }: Point): Values {
  */
 export function constantSizes(constants: Values, terms: Float64Array): Float64Array {
   const sizes = diagonals(constants).map(Math.abs);
-  const termParts = blockParts(terms, constants);
-  blockParts(sizes, constants).forEach((part, block) => {
-    const { rows: order, data } = constants.blocks[block];
-    const pivots = part.map((size, j) => size + termParts[block][j]);
+  let first = constants.equalities.length + constants.inequalities.length;
+  constants.blocks.forEach(({ columns: order, data }) => {
+    first += order;
+    if (order === 1)
+      return void (sizes[first - 1] ||= shareOfDiagonal(tailNorm(data), terms[first - 1]) || 0);
+    const part = sizes.subarray(first - order, first);
+    const pivots = part.map((size, j) => size + terms[first - order + j]);
     for (let i = 0; i < order; i++) {
       if (part[i] > 0) continue;
       for (let j = 0; j < order; j++) {

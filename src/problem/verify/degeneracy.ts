@@ -7,6 +7,8 @@ import { Scales } from './scales.js';
 
 // As a share of each variable's size.
 const NEIGHBOURHOOD = 0.05;
+// Each costs an evaluation, so in a large problem only the variables that the multipliers bend most are tried.
+const MOST_NEIGHBOURS = 200;
 
 /**
  * How far the multipliers are from regular ones, in multiples of the objective's `unit`. `bend` is what the
@@ -26,11 +28,19 @@ export function degeneracy(
 }
 
 /** Huge multipliers can hide that one variable is free to move, as at the corner of a complementarity constraint. */
-export function hasBetterNeighbour(point: Point, gain: number, tolerance: number): boolean {
-  return Scales.of(point).sizes.some((size, variable) =>
+export function hasBetterNeighbour(
+  point: Point,
+  multipliers: Multipliers,
+  gain: number,
+  tolerance: number,
+): boolean {
+  const { sizes } = Scales.of(point);
+  const changes = Scales.of(point).slopeChanges(0, multipliers);
+  const suspects = Array.from(sizes.keys()).sort((a, b) => changes[b] * sizes[b] - changes[a] * sizes[a]);
+  return suspects.slice(0, MOST_NEIGHBOURS).some((variable) =>
     [1, -1].some((sign) => {
       const neighbour = point.moved(
-        point.x.map((_, k) => (k === variable ? sign * NEIGHBOURHOOD * size : 0)),
+        point.x.map((_, k) => (k === variable ? sign * NEIGHBOURHOOD * sizes[k] : 0)),
       );
       return neighbour.values.objective < point.values.objective - gain && isFeasible(neighbour, tolerance);
     }),

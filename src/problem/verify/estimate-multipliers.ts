@@ -1,4 +1,4 @@
-import { type DenseMatrix, identity, scaledOnBothSides } from '../../linalg/dense.js';
+import { diagonalMatrix, type Symmetric } from '../../linalg/symmetric.js';
 import { scaled } from '../../linalg/vector.js';
 import type { Point } from '../point.js';
 import type { Multipliers } from '../problem.js';
@@ -12,12 +12,8 @@ import { Scales } from './scales.js';
 // complementarity. With a stiffness at the size of the allowed error, it weighs the two as the verifier does.
 
 /** ½ stiffness · Σ (dᵢ/sizeᵢ)² */
-function spring(point: Point, stiffness: number): DenseMatrix {
-  const { sizes } = Scales.of(point);
-  return scaledOnBothSides(
-    identity(sizes.length, stiffness),
-    sizes.map((size) => 1 / size),
-  );
+function spring(point: Point, stiffness: number): Symmetric {
+  return diagonalMatrix(Scales.of(point).sizes.map((size) => stiffness / size ** 2));
 }
 
 /** The multipliers that fit a feasible point best, among those whose pull on the objective is within `limit`. */

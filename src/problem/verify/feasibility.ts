@@ -1,6 +1,6 @@
-import { cholesky, isPositiveDefinite } from '../../linalg/cholesky.js';
-import { type DenseMatrix, scaledMatrix, scaledOnBothSides } from '../../linalg/dense.js';
-import { symmetricEigenvalues } from '../../linalg/eigen.js';
+import { congruent, isInterior, largestEigenvalue } from '../../linalg/block-algebra.js';
+import { cholesky } from '../../linalg/cholesky.js';
+import { type DenseMatrix, scaledMatrix } from '../../linalg/dense.js';
 import { concatenate, normInf, scaled } from '../../linalg/vector.js';
 import type { Point } from '../point.js';
 import type { PerConstraint } from '../problem.js';
@@ -17,8 +17,9 @@ const known = new WeakMap<Point, Feasibility>();
 
 /** No constraint is violated by more than the tolerance, neither in the user's units nor relative to its size. */
 export function isFeasible(point: Point, tolerance: number): boolean {
-  const amounts = violations(point.values);
-  return largestViolation(point.values) <= tolerance && amounts.every((_, k) => holds(point, k, tolerance));
+  if (!(largestViolation(point.values) <= tolerance)) return false;
+  const feasibility = Feasibility.of(point);
+  return violations(point.values).every((_, k) => feasibility.holds(k, tolerance));
 }
 
 /**
@@ -58,7 +59,8 @@ export class Feasibility {
   private readonly firstIndices: number[] = [];
   private readonly strict: boolean[] = [];
   private readonly knownSizes: Float64Array[] = [];
-  private readonly outcomes = new Map<number, { tolerance: number; holds: boolean }>();
+  /** By constraint: a tolerance with which it is known to hold. */
+  private readonly tolerances: Float64Array;
 
   static of(point: Point): Feasibility {
     if (!known.has(point)) known.set(point, new Feasibility(point));
@@ -69,25 +71,26 @@ export class Feasibility {
     this.scales = Scales.of(point);
     this.rounding = scaled(ROUNDING, this.scales.terms);
     this.values = diagonals(point.values);
+    this.tolerances = new Float64Array(this.scalarCount + point.values.blocks.length).fill(Infinity);
     let first = this.scalarCount;
-    for (const { rows } of point.values.blocks) this.firstIndices.push((first += rows) - rows);
+    for (const { columns } of point.values.blocks) this.firstIndices.push((first += columns) - columns);
   }
 
   holds(constraint: number, tolerance: number): boolean {
     if (this.holdsExactly(constraint)) return true;
-    const before = this.outcomes.get(constraint);
-    if (before?.tolerance === tolerance) return before.holds;
+    if (this.tolerances[constraint] <= tolerance) return true;
     // Probes cost evaluations, and can only make the sizes larger.
-    const holds = [false, true].some((withProbes) =>
-      this.holdsWithin(constraint, tolerance, this.sizes(withProbes)),
-    );
-    this.outcomes.set(constraint, { tolerance, holds });
+    const holds =
+      this.holdsWithin(constraint, tolerance, this.sizes(false)) ||
+      this.holdsWithin(constraint, tolerance, this.sizes(true));
+    if (holds) this.tolerances[constraint] = tolerance;
     return holds;
   }
 
   /** Whether it holds with no tolerance, whatever rounding did; for an equality, up to rounding. */
   holdsExactly(constraint: number): boolean {
-    return (this.strict[constraint] ??= this.holdsWithin(constraint, 0, this.rounding));
+    if (constraint < this.scalarCount) return this.scalarExcess(constraint) <= 0;
+    return (this.strict[constraint - this.scalarCount] ??= this.holdsWithin(constraint, 0, this.rounding));
   }
 
   hasViolatedCone(): boolean {
@@ -108,12 +111,20 @@ export class Feasibility {
   /** The least tolerance with which the constraint holds. */
   relativeViolation(constraint: number): number {
     if (this.holdsExactly(constraint)) return 0;
-    const sizes = this.sizes(true).map((size) => size || TINY);
-    if (constraint < this.scalarCount) return this.scalarExcess(constraint) / sizes[constraint];
+    const sizes = this.sizes(true);
+    if (constraint < this.scalarCount) return this.scalarExcess(constraint) / (sizes[constraint] || TINY);
     const block = constraint - this.scalarCount;
-    const factors = blockParts(sizes, this.point.values)[block].map((size) => 1 / Math.sqrt(size));
-    const slack = scaledOnBothSides(this.slack(block, 0, sizes), factors);
-    return Math.max(0, -symmetricEigenvalues(slack)[0]);
+    const excess = scaledMatrix(-1, this.slack(block, 0, this.rounding));
+    const own = sizes.subarray(this.firstIndices[block], this.firstIndices[block] + excess.columns);
+    return Math.max(
+      0,
+      largestEigenvalue(
+        congruent(
+          excess,
+          own.map((size) => 1 / Math.sqrt(size || TINY)),
+        ),
+      ),
+    );
   }
 
   /** The constraints' values with each inequality moved inwards, so that a solution will be clear of rounding. */
@@ -138,7 +149,7 @@ export class Feasibility {
 
   private holdsWithin(constraint: number, tolerance: number, sizes: Float64Array): boolean {
     if (constraint < this.scalarCount) return this.scalarExcess(constraint) <= tolerance * sizes[constraint];
-    return isPositiveDefinite(this.slack(constraint - this.scalarCount, tolerance, sizes), 1, TINY);
+    return isInterior(this.slack(constraint - this.scalarCount, tolerance, sizes), 1, TINY);
   }
 
   private scalarExcess(index: number): number {
@@ -151,8 +162,8 @@ export class Feasibility {
   /** −G less the rounding, and with that share of the sizes added to the diagonal. */
   private slack(block: number, share: number, sizes: Float64Array): DenseMatrix {
     const slack = scaledMatrix(-1, this.point.values.blocks[block]);
-    for (let i = 0, index = this.firstIndices[block]; i < slack.rows; i++, index++)
-      slack.data[i * slack.rows + i] += share * sizes[index] - this.rounding[index];
+    for (let i = 0, index = this.firstIndices[block]; i < slack.columns; i++, index++)
+      slack.data[i * slack.columns + i] += share * sizes[index] - this.rounding[index];
     return slack;
   }
 
@@ -194,7 +205,10 @@ export class Feasibility {
     const padding = constants.map((constant, i) => (constant || spans[i] || TINY) + 2 * this.rounding[i]);
     blockParts(room, this.point.values).forEach((part, block) => {
       if (part.every((value) => value === Infinity)) return;
-      const inverse = cholesky(this.slack(block, 1, padding))?.inverse();
+      const slack = this.slack(block, 1, padding);
+      if (slack.columns === 1)
+        return void (part[0] = Math.max(0, -largestEigenvalue(scaledMatrix(-1, slack))) || part[0]);
+      const inverse = cholesky(slack)?.inverse();
       for (let i = 0; inverse && i < part.length; i++)
         if (part[i] < Infinity) part[i] = 1 / inverse.data[i * part.length + i];
     });

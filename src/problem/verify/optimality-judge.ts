@@ -98,7 +98,8 @@ export class OptimalityJudge {
     const size = Math.max(bend, sensitivity);
     if (!(mayBeDegenerate && size > LARGE_MULTIPLIERS && excess * scale <= allowed)) return undefined;
     const isDoubtful =
-      !isAffine && (size > ROUNDING_MULTIPLIERS || hasBetterNeighbour(point, 2 * allowed, tolerance));
+      !isAffine &&
+      (size > ROUNDING_MULTIPLIERS || hasBetterNeighbour(point, multipliers, 2 * allowed, tolerance));
     return isDoubtful ? undefined : { ...found, kind: 'fritz-john' };
   }
 }

@@ -6,8 +6,8 @@ import type { Point } from '../point.js';
 import { PrincipalAxes } from '../principal-axes.js';
 import type { Multipliers } from '../problem.js';
 import { violations } from '../violation.js';
-import { mapEigenvalues } from '../../linalg/spectral.js';
-import { type DenseMatrix, scaledOnBothSides } from '../../linalg/dense.js';
+import { blockDiagonal, congruent, spectralMap } from '../../linalg/block-algebra.js';
+import type { DenseMatrix } from '../../linalg/dense.js';
 import { constantsOf } from './constants.js';
 import { Scales } from './scales.js';
 import { stationarity } from './stationarity.js';
@@ -71,7 +71,8 @@ export function optimalityErrors(
 
 /** What the last digits of x do to a sum of squares whose terms nearly cancel, as far out along a valley. */
 function valueRounding(point: Point): number {
-  if (!hasAffineConstraints(point.problem) || !PrincipalAxes.at(point)?.isIllConditioned) return 0;
+  if (point.problem.objectiveKind !== 'quadratic' || !hasAffineConstraints(point.problem)) return 0;
+  if (!PrincipalAxes.at(point)?.isIllConditioned) return 0;
   const random = new Random(0);
   const changes = Float64Array.from({ length: ROUNDING_SAMPLES }, () => {
     const { values } = point.moved(point.x.map((value) => Number.EPSILON * value * random.normal()));
@@ -108,13 +109,11 @@ export function complementarity(point: Point, multipliers: Multipliers): { slack
 
 /** ⟨Y, G₊⟩, with the positive part taken in the units in which Y has a unit diagonal. */
 function violatedPart(value: DenseMatrix, multiplier: DenseMatrix): number {
-  const roots = new Float64Array(value.rows).map((_, i) =>
-    Math.sqrt(Math.max(0, multiplier.data[i * value.rows + i])),
-  );
-  const positive = mapEigenvalues(scaledOnBothSides(value, roots), (eigenvalue) => Math.max(0, eigenvalue));
+  const roots = blockDiagonal(multiplier).map((entry) => Math.sqrt(Math.max(0, entry)));
+  const positive = spectralMap(congruent(value, roots), (eigenvalue) => Math.max(0, eigenvalue));
   return dot(
     positive.data,
-    scaledOnBothSides(
+    congruent(
       multiplier,
       roots.map((root) => root && 1 / root),
     ).data,

@@ -1,20 +1,17 @@
-import { cholesky } from '../../linalg/cholesky.js';
-import { addToDiagonal, type DenseMatrix, identity, scaledOnBothSides, zeros } from '../../linalg/dense.js';
+import { congruent, isSecondOrder, spectralMap, tailNorm } from '../../linalg/block-algebra.js';
+import { addToDiagonal, type DenseMatrix, scaledMatrix } from '../../linalg/dense.js';
 import { multiply } from '../../linalg/product.js';
-import { addSchurComplement } from '../../linalg/schur-complement.js';
-import type { SparseMatrix } from '../../linalg/sparse.js';
-import { mapEigenvalues } from '../../linalg/spectral.js';
+import { addScaled, dot } from '../../linalg/vector.js';
 import { lagrangianGradient, linearizedValues, zeroMultipliers } from '../lagrangian.js';
 import type { Point } from '../point.js';
 import type { Multipliers } from '../problem.js';
 import { blockParts, diagonals, termsByVariable } from '../terms.js';
+import { solveCertificateSystem } from './certificate-system.js';
 import { allowedCertificateError, certificateError, isDecisive } from './farkas.js';
 
 // A candidate with a larger error is too far off for Newton's method.
 const LARGEST_ERROR = 1e-3;
 const MOST_STEPS = 12;
-// The system is dense.
-const MOST_VARIABLES = 2000;
 // Levenberg and Marquardt's damping is the square of the error, and at least a few roundings.
 const LEAST_DAMPING = 1e-15;
 
@@ -25,7 +22,7 @@ const LEAST_DAMPING = 1e-15;
 export function refineCertificate(point: Point, candidate: Multipliers): Multipliers | undefined {
   const error = certificateError(point, candidate);
   if (error <= allowedCertificateError(point)) return isDecisive(point, candidate) ? candidate : undefined;
-  if (!(error <= LARGEST_ERROR) || point.x.length > MOST_VARIABLES) return undefined;
+  if (!(error <= LARGEST_ERROR)) return undefined;
   // An eigenvalue that tends to zero does so with the error, or without strict complementarity with its root.
   return (
     iterate(point, truncated(candidate, Math.sqrt(error)), error) ??
@@ -49,12 +46,12 @@ function iterate(point: Point, first: Multipliers, firstError: number): Multipli
 function truncated(multipliers: Multipliers, least: number): Multipliers {
   const roots = blockParts(diagonals(multipliers).map(Math.sqrt), multipliers);
   const blocks = multipliers.blocks.map((block, j) => {
-    const unit = scaledOnBothSides(
+    const unit = congruent(
       block,
       roots[j].map((root) => root && 1 / root),
     );
-    return scaledOnBothSides(
-      mapEigenvalues(unit, (value) => (value > least ? value : 0)),
+    return congruent(
+      spectralMap(unit, (value) => (value > least ? value : 0)),
       roots[j],
     );
   });
@@ -63,34 +60,32 @@ function truncated(multipliers: Multipliers, least: number): Multipliers {
 
 /** Y becomes TYTᵀ with T = I − diag(Y)·A(z)/2, for the z that cancels the slopes to first order. */
 function gaussNewtonStep(point: Point, multipliers: Multipliers, error: number): Multipliers | undefined {
-  const { problem, derivatives, x } = point;
+  const { problem, derivatives } = point;
   const sizes = diagonals(multipliers);
   const parts = blockParts(sizes, multipliers);
-  const matrix = addSchurComplement(
-    zeros(x.length),
-    derivatives.blocks,
-    parts.map(diagonalMatrix),
-    multipliers.blocks,
-  );
-  addRows(matrix, derivatives.equalities, multipliers.equalities);
-  addRows(matrix, derivatives.inequalities, multipliers.inequalities);
   const slopes = lagrangianGradient(derivatives, 0, multipliers);
   const units = termsByVariable(derivatives, sizes).map((terms, k) => {
     const isStopped = Number.isFinite(slopes[k] > 0 ? problem.lower[k] : problem.upper[k]);
     return terms === 0 || (isStopped && Math.abs(slopes[k]) > error * terms) ? 0 : 1 / terms;
   });
-  const damped = addToDiagonal(scaledOnBothSides(matrix, units), Math.max(LEAST_DAMPING, error ** 2));
-  const z = cholesky(damped)?.solve(slopes.map((slope, k) => slope * units[k]));
-  if (!z) return undefined;
-  const image = linearizedValues(
-    zeroMultipliers(problem),
+  const z = solveCertificateSystem(
     derivatives,
-    z.map((value, k) => value * units[k]),
+    multipliers,
+    units,
+    Math.max(LEAST_DAMPING, error ** 2),
+    slopes,
   );
+  if (!z) return undefined;
+  const image = linearizedValues(zeroMultipliers(problem), derivatives, z);
   return {
     equalities: multipliers.equalities.map((y, i) => y * (1 - y * image.equalities[i])),
     inequalities: multipliers.inequalities.map((y, i) => y * (1 - (y * image.inequalities[i]) / 2) ** 2),
     blocks: multipliers.blocks.map((block, j) => {
+      if (isSecondOrder(block))
+        return quadraticRepresentation(
+          addToDiagonal(scaledMatrix(-parts[j][0] / 2, image.blocks[j]), 1),
+          block,
+        );
       const order = block.rows;
       const change = image.blocks[j].data.map((entry, k) => (-parts[j][Math.floor(k / order)] * entry) / 2);
       const factor = addToDiagonal({ ...block, data: change }, 1);
@@ -99,21 +94,12 @@ function gaussNewtonStep(point: Point, multipliers: Multipliers, error: number):
   };
 }
 
-function addRows(
-  matrix: DenseMatrix,
-  { rows, starts, indices, values }: SparseMatrix,
-  y: Float64Array,
-): void {
-  for (let i = 0; i < rows; i++) {
-    for (let k = starts[i]; k < starts[i + 1]; k++) {
-      for (let l = starts[i]; l < starts[i + 1]; l++)
-        matrix.data[indices[k] * matrix.rows + indices[l]] += y[i] ** 2 * values[k] * values[l];
-    }
-  }
-}
-
-function diagonalMatrix(diagonal: Float64Array): DenseMatrix {
-  return scaledOnBothSides(identity(diagonal.length), diagonal.map(Math.sqrt));
+/** What TYT is to matrices: 2t(tᵀy) − det(t)·Jy, with J = diag(1, −1, …, −1). */
+function quadraticRepresentation(t: DenseMatrix, y: DenseMatrix): DenseMatrix {
+  const result = scaledMatrix(t.data[0] ** 2 - tailNorm(t.data) ** 2, y);
+  result.data[0] *= -1;
+  addScaled(result.data, 2 * dot(t.data, y.data), t.data);
+  return result;
 }
 
 function symmetrized(matrix: DenseMatrix): DenseMatrix {

@@ -1,5 +1,5 @@
 import { copy, type DenseMatrix } from '../../linalg/dense.js';
-import { positivePart } from '../../linalg/spectral.js';
+import { projected } from '../../linalg/block-algebra.js';
 import { addScaled, normInf } from '../../linalg/vector.js';
 import { lagrangianGradient, pairings } from '../lagrangian.js';
 import type { Point } from '../point.js';
@@ -33,5 +33,5 @@ export function sequentialResiduals(point: Point, multipliers: Multipliers): { a
 function blockMinimum(multiplier: DenseMatrix, value: DenseMatrix): number {
   const total = copy(multiplier);
   addScaled(total.data, 1, value.data);
-  return normInf(addScaled(positivePart(total).data, -1, multiplier.data));
+  return normInf(addScaled(projected(total).data, -1, multiplier.data));
 }

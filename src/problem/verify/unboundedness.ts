@@ -1,5 +1,6 @@
-import { isPositiveDefinite } from '../../linalg/cholesky.js';
-import { type DenseMatrix, multiplyVector, scaledMatrix } from '../../linalg/dense.js';
+import { isInterior } from '../../linalg/block-algebra.js';
+import { scaledMatrix } from '../../linalg/dense.js';
+import { addSymmetricProduct, forEachEntry, type Symmetric } from '../../linalg/symmetric.js';
 import { difference, dot, normInf } from '../../linalg/vector.js';
 import { hasAffineConstraints } from '../convexity.js';
 import { linearizedValues, scaledParts, zeroMultipliers } from '../lagrangian.js';
@@ -27,11 +28,18 @@ export function hasDiverged(point: Point, start: Point, tolerance: number): bool
   const infinity = infinityFrom(start);
   const isFarOut = fall > 0 && normInf(point.x) > infinity;
   if (!isFarOut && !(fall > SUSPICIOUS_FALL * Math.max(1, Math.abs(start.values.objective)))) return false;
-  const direction = difference(point.x, start.x);
   const isStillFalling = point.derivatives.gradient.some(
     (slope, k) => Math.abs(slope * point.x[k]) > tolerance * fall,
   );
   if (!isStillFalling || (isFarOut && !holdsFarOut(point))) return false;
+  const direction = difference(point.x, start.x);
+  // Variables that have hardly moved beside the others may have settled, and need not go on with them.
+  const least = normInf(direction) / SUSPICIOUS_FALL;
+  const ofFarOnes = direction.map((move) => (Math.abs(move) > least ? move : 0));
+  return [direction, ofFarOnes].some((line) => fallsAlong(point, line, infinity, isFarOut));
+}
+
+function fallsAlong(point: Point, direction: Float64Array, infinity: number, isFarOut: boolean): boolean {
   let last = point;
   for (let length = 1; length < Infinity; length *= STRIDE) {
     const next = point.moved(direction, length);
@@ -96,9 +104,18 @@ function fallsDecisively({ derivatives, values }: Point, ray: Float64Array): boo
   return -dot(gradient, ray) > FAR_BEYOND * CERTIFICATE_ERROR * doubt;
 }
 
-function isFlat(hessian: DenseMatrix, ray: Float64Array): boolean {
-  const terms = multiplyVector({ ...hessian, data: hessian.data.map(Math.abs) }, ray.map(Math.abs));
-  return multiplyVector(hessian, ray).every((value, i) => Math.abs(value) <= CERTIFICATE_ERROR * terms[i]);
+function isFlat(hessian: Symmetric, ray: Float64Array): boolean {
+  const terms = ray.map(() => 0);
+  forEachEntry(hessian, (i, j, value) => {
+    terms[i] += Math.abs(value * ray[j]);
+    if (i !== j) terms[j] += Math.abs(value * ray[i]);
+  });
+  const slopes = addSymmetricProduct(
+    ray.map(() => 0),
+    hessian,
+    ray,
+  );
+  return slopes.every((value, i) => Math.abs(value) <= CERTIFICATE_ERROR * terms[i]);
 }
 
 function holdsUpToRounding(values: PerConstraint, terms: Float64Array): boolean {
@@ -110,7 +127,7 @@ function holdsUpToRounding(values: PerConstraint, terms: Float64Array): boolean 
     blockParts(allowed, values).every((part, j) => {
       const slack = scaledMatrix(-1, values.blocks[j]);
       part.forEach((amount, i) => (slack.data[i * part.length + i] += amount));
-      return isPositiveDefinite(slack, 1, TINY);
+      return isInterior(slack, 1, TINY);
     })
   );
 }

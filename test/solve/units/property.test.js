@@ -43,6 +43,6 @@ describe.each(Object.entries(FAMILIES))('%s in random units', (_, make) => {
       restarts: 0,
     })),
   ])('get only true ones with %j', async (options) => {
-    expect(await shareWithVerdict(make, 4, 0.5, options)).toBeGreaterThan(0);
+    expect(await shareWithVerdict(make, 5, 0.5, options)).toBeGreaterThan(0);
   });
 });

@@ -3,23 +3,34 @@ import { Blocks, type Factored, type Inverted } from '../../../bindings/blocks.j
 import type { Doubles, Integers, Workspace } from '../../../bindings/workspace.js';
 import type { DenseMatrix } from '../../linalg/dense.js';
 import { clear, dot, normInf } from '../../linalg/vector.js';
-import type { Aim } from './aim.js';
+import type { Cone, ReducedVector, RightSide } from './cone.js';
 import type { ScaledProblem } from './scaled-problem.js';
 import type { Complementary } from './start.js';
 
 // A relative residual this small is not worth the two products that it would cost in each iteration.
 const ROUNDING = 1e-14;
 
+/** The matrix M with Mᵢⱼ = ⟨Aᵢ, W(Aⱼ)⟩, which eliminating the multipliers' steps leaves in the Newton system. */
+export interface SchurComplement {
+  /** To the lower triangle of a dense matrix, in which each variable has the given place. */
+  addTo(target: Doubles, size: number, places: Integers): void;
+  /** Each block's part in its own variables, as a lower triangle by rows. */
+  writeCliques(target: Doubles): void;
+  /** target += M·x, with the digits that forming M loses. */
+  addProduct(target: Float64Array, x: Float64Array): void;
+}
+
 /**
- * The matrix inequalities' part of an iterate and of a step: C + Σ xᵢAᵢ + S = 0. YS is linearized as by
+ * The matrix inequalities C + Σ xᵢAᵢ + S = 0. YS is linearized as by
  * Helmberg, Rendl, Vanderbei and Wolkowicz, Kojima, Shindoh and Hara, and Monteiro: with W(D) the symmetric part
  * of S⁻¹DY, the steps have ΔY + W(ΔS) given. That needs no eigenvectors, and gains from zeros in ΔS.
  */
-export class BlockCone {
-  /** The sum of the orders. */
+export class SemidefiniteCones implements Cone, SchurComplement {
   readonly degree: number;
-  readonly algebra: Blocks;
-  readonly dual: Factored;
+  readonly rowResidual = 0;
+  private readonly algebra: Blocks;
+  private readonly dual: Factored;
+  private readonly keptDuals: Doubles;
   private readonly slack: Inverted;
   private readonly constant: Doubles;
   /** Zero where slacks, their steps and residuals always are. */
@@ -37,6 +48,8 @@ export class BlockCone {
   private readonly slackSizes: Doubles;
   private readonly leastSizes: number[];
   private isFeasible = true;
+  /** ⟨residual, ΔY⟩ for the last right-hand side, if x stood still. */
+  private productAtRest = 0;
 
   constructor(
     private readonly problem: ScaledProblem,
@@ -54,6 +67,7 @@ export class BlockCone {
       inverses: algebra.vector(),
     };
     this.dual = { matrices: algebra.vector(start.map(({ dual }) => dual)), factors: algebra.vector() };
+    this.keptDuals = algebra.vector();
     this.pattern = algebra.vector();
     this.residual = algebra.vector();
     this.slackStep = algebra.vector();
@@ -71,33 +85,34 @@ export class BlockCone {
       return Math.max(this.sizes.view[j], Math.min(1, originalUnit));
     });
     algebra.markPattern(this.pattern, this.constant, this.slack.matrices);
-    this.advance(0);
+    this.admits(0);
   }
 
   get complementarity(): number {
     return this.algebra.dot(this.slack.matrices, this.dual.matrices);
   }
 
-  /** The multipliers' part of the dual objective. */
   get dualValue(): number {
     return this.algebra.dot(this.constant, this.dual.matrices);
   }
 
-  /** Copies a block vector out of the kernels' memory. */
-  read(vector: Doubles): DenseMatrix[] {
+  keepDuals(): void {
+    this.algebra.combine(this.keptDuals, 1, this.dual.matrices);
+  }
+
+  readDuals(which: 'current' | 'kept'): DenseMatrix[] {
+    const vector = which === 'kept' ? this.keptDuals : this.dual.matrices;
     return this.problem.blocks.map(({ constant: { rows } }, j) => {
       return { rows, columns: rows, data: vector.part(this.algebra.offsets[j], rows * rows).read() };
     });
   }
 
-  /** Also adds the ⟨Aᵢ, Y⟩ to `adjoint`. */
   updateResidual(x: Float64Array, adjoint: Float64Array): void {
     this.algebra.combine(this.residual, 1, this.constant, 1, this.slack.matrices);
     this.algebra.addImage(this.residual, 1, x);
     this.algebra.addAdjoint(adjoint, 1, this.dual.matrices);
   }
 
-  /** The largest residual, relative to its block's terms or else to the smaller of the scaled and original unit. */
   relativeResidual(): number {
     this.algebra.magnitudes(this.sizes, this.residual);
     this.algebra.magnitudes(this.slackSizes, this.slack.matrices);
@@ -109,7 +124,6 @@ export class BlockCone {
     return largest;
   }
 
-  /** The size of Σ xᵢAᵢ + S, which is zero along a ray. */
   rayResidual(): number {
     this.algebra.combine(this.work, 1, this.residual, -1, this.constant);
     this.algebra.magnitudes(this.sizes, this.work);
@@ -131,46 +145,43 @@ export class BlockCone {
     algebra.addAdjoint(clear(this.residualAdjoint), 1, weightedResidual);
   }
 
-  addSchurComplement(target: Doubles, size: number, places: Integers): void {
+  addTo(target: Doubles, size: number, places: Integers): void {
     this.algebra.addSchurComplement(target, size, this.slack.inverses, this.dual.matrices, places);
   }
 
-  /**
-   * Subtracts from `target` the ⟨Aᵢ, ΔY⟩ of the step in which x stands still, and returns that step's
-   * ⟨residual, ΔY⟩.
-   */
-  addRightSide(target: Float64Array, aim: Aim): number {
+  writeCliques(target: Doubles): void {
+    this.algebra.writeSchurCliques(target, this.slack.inverses, this.dual.matrices);
+  }
+
+  addRightSide({ x }: ReducedVector, side: RightSide): void {
     const { algebra, work } = this;
-    if (aim.corrected) {
+    if (side.corrected) {
       algebra.multiply(this.product, this.slackStep, this.dualStep);
       algebra.symmetricSolve(work, this.slack, this.product, this.pattern);
-      algebra.combine(work, -1, work, aim.centering, this.slack.inverses);
-      algebra.combine(work, 1, work, -aim.complementarity, this.dual.matrices);
+      algebra.combine(work, -1, work, side.centering, this.slack.inverses);
+      algebra.combine(work, 1, work, -side.complementarity, this.dual.matrices);
     } else
-      algebra.combine(work, aim.centering, this.slack.inverses, -aim.complementarity, this.dual.matrices);
-    algebra.combine(work, 1, work, aim.feasibility, this.weightedResidual);
-    algebra.addAdjoint(target, -1, work);
-    return algebra.dot(this.residual, work);
+      algebra.combine(work, side.centering, this.slack.inverses, -side.complementarity, this.dual.matrices);
+    algebra.combine(work, 1, work, side.feasibility, this.weightedResidual);
+    algebra.addAdjoint(x, -1, work);
+    this.productAtRest = algebra.dot(this.residual, work);
   }
 
-  /** What a step in x adds to ⟨residual, ΔY⟩. */
-  residualSlope(step: Float64Array): number {
-    return dot(this.residualAdjoint, step);
+  residualProduct({ x }: ReducedVector): number {
+    return this.productAtRest + dot(this.residualAdjoint, x);
   }
 
-  /** A corrected aim must be the last one that `addRightSide` has seen. */
-  completeStep(step: Float64Array, aim: Aim): void {
+  completeStep({ x: step }: ReducedVector, side: RightSide): void {
     const { algebra, slackStep, dualStep } = this;
-    algebra.combine(slackStep, -aim.feasibility, this.residual);
+    algebra.combine(slackStep, -side.feasibility, this.residual);
     algebra.addImage(slackStep, -1, step);
-    algebra.multiply(this.product, slackStep, this.dual.matrices, aim.corrected ? 1 : 0);
+    algebra.multiply(this.product, slackStep, this.dual.matrices, side.corrected ? 1 : 0);
     algebra.symmetricSolve(dualStep, this.slack, this.product);
-    algebra.combine(dualStep, -1, dualStep, aim.centering, this.slack.inverses);
-    algebra.combine(dualStep, 1, dualStep, -aim.complementarity, this.dual.matrices);
+    algebra.combine(dualStep, -1, dualStep, side.centering, this.slack.inverses);
+    algebra.combine(dualStep, 1, dualStep, -side.complementarity, this.dual.matrices);
   }
 
-  /** Adds to the step what a change of its x brings with it. */
-  amendStep(factor: number, change: Float64Array): void {
+  amendStep(factor: number, { x: change }: ReducedVector): void {
     const { algebra, work } = this;
     algebra.clear(work);
     algebra.addImage(work, factor, change);
@@ -179,8 +190,7 @@ export class BlockCone {
     algebra.combine(this.dualStep, 1, this.dualStep, 1, work);
   }
 
-  /** target += M·x for the Schur complement M, with the digits that forming M loses. */
-  addSchurProduct(target: Float64Array, x: Float64Array): void {
+  addProduct(target: Float64Array, x: Float64Array): void {
     const { algebra, work } = this;
     algebra.clear(work);
     algebra.addImage(work, 1, x);
@@ -188,25 +198,25 @@ export class BlockCone {
     algebra.addAdjoint(target, 1, work);
   }
 
-  /** targetᵢ += ⟨Aᵢ, ΔY⟩ */
-  addStepAdjoint(target: Float64Array): void {
-    this.algebra.addAdjoint(target, 1, this.dualStep);
+  addStepError({ x }: ReducedVector): void {
+    this.algebra.addAdjoint(x, 1, this.dualStep);
   }
 
-  /** The least r ≥ floor with (r + shift)·point + step ⪰ 0, for the slacks and the multipliers. */
   approachRate(shift: number, floor: number): number {
     const rate = this.algebra.approachRate(this.slack, this.slackStep, shift, floor);
     return this.algebra.approachRate(this.dual, this.dualStep, shift, rate);
   }
 
-  /** False if that would leave the cone. Then the iterate stays, but only a shorter advance may follow. */
-  advance(length: number): boolean {
+  admits(length: number): boolean {
     const { algebra, slack, dual } = this;
     algebra.combine(slack.factors, 1, slack.matrices, length, this.slackStep);
     algebra.combine(dual.factors, 1, dual.matrices, length, this.dualStep);
-    if (!algebra.cholesky(slack.factors) || !algebra.cholesky(dual.factors)) return false;
+    return algebra.cholesky(slack.factors) && algebra.cholesky(dual.factors);
+  }
+
+  advance(length: number): void {
+    const { algebra, slack, dual } = this;
     algebra.combine(slack.matrices, 1, slack.matrices, length, this.slackStep);
     algebra.combine(dual.matrices, 1, dual.matrices, length, this.dualStep);
-    return true;
   }
 }

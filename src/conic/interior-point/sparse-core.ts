@@ -1,0 +1,98 @@
+import type { Doubles, Workspace } from '../../../bindings/workspace.js';
+import type { Budget } from '../../base/budget.js';
+import { type SparseAnalysis, SparseLdl, type SymmetricPattern } from '../../linalg/sparse-ldl.js';
+import { forEachEntry } from '../../linalg/symmetric.js';
+import type { ReducedVector } from './cone.js';
+import type { CoreSystem } from './core-system.js';
+import type { Iterate } from './iterate.js';
+import type { ScaledProblem } from './scaled-problem.js';
+import type { Structure } from './structure.js';
+
+/** The diagonal, the rows' entries, the objective's, which are `curvature`, and each block's lower triangle by rows. */
+export function augmentedPattern(
+  { quadratic, blocks }: ScaledProblem,
+  { core, places }: Structure,
+): { pattern: SymmetricPattern; curvature: number[] } {
+  const order = core.columns + core.rows;
+  const curvature: number[] = [];
+  if (quadratic) forEachEntry(quadratic, (i, _, value) => places[i] >= 0 && curvature.push(value));
+  const cliques = blocks.reduce(
+    (
+      sum,
+      {
+        coefficients: {
+          variables: { length },
+        },
+      },
+    ) => sum + (length * (length + 1)) / 2,
+    0,
+  );
+  const rows = new Int32Array(order + core.starts[core.rows] + curvature.length + cliques);
+  const columns = new Int32Array(rows.length);
+  let count = 0;
+  const add = (i: number, j: number): void => {
+    rows[count] = i;
+    columns[count++] = j;
+  };
+  for (let i = 0; i < order; i++) add(i, i);
+  for (let i = 0; i < core.rows; i++)
+    for (let k = core.starts[i]; k < core.starts[i + 1]; k++) add(core.columns + i, core.indices[k]);
+  if (quadratic) forEachEntry(quadratic, (i, j) => places[i] >= 0 && add(places[i], places[j]));
+  for (const { coefficients } of blocks) {
+    const { variables } = coefficients;
+    for (let i = 0; i < variables.length; i++)
+      for (let j = 0; j <= i; j++) add(places[variables[i]], places[variables[j]]);
+  }
+  return { pattern: { order, rows, columns }, curvature };
+}
+
+/** The augmented system. Where its ordering takes rows before their variables, it forms sparse normal equations. */
+export class SparseCore implements CoreSystem {
+  private readonly ldl: SparseLdl;
+  private readonly vector: Doubles;
+  private readonly cliques: Doubles;
+
+  constructor(
+    private readonly iterate: Iterate,
+    private readonly structure: Structure,
+    analysis: SparseAnalysis,
+    curvature: readonly number[],
+    workspace: Workspace,
+  ) {
+    const { core } = structure;
+    const { values } = (this.ldl = new SparseLdl(workspace, analysis));
+    this.vector = workspace.doubles(core.columns + core.rows);
+    const firstCurvature = this.vector.length + core.starts[core.rows];
+    const firstClique = firstCurvature + curvature.length;
+    values.view.set(core.values.subarray(0, core.starts[core.rows]), this.vector.length);
+    values.view.set(curvature, firstCurvature);
+    this.cliques = values.part(firstClique, values.length - firstClique);
+  }
+
+  async factor(diagonal: Float64Array, compliance: Float64Array, budget: Budget): Promise<boolean> {
+    const { coreVariables, coreRows, core } = this.structure;
+    const { problem, systemRows, schurComplement } = this.iterate;
+    schurComplement?.writeCliques(this.cliques);
+    const values = this.ldl.values.view;
+    for (let j = 0; j < core.columns; j++) values[j] = diagonal[coreVariables[j]];
+    for (let i = 0; i < core.rows; i++) values[core.columns + i] = -compliance[coreRows[i]];
+    const axial = systemRows.values.subarray(
+      systemRows.starts[problem.rows.constant.length],
+      systemRows.starts[systemRows.rows],
+    );
+    values.set(axial, this.vector.length + core.starts[core.rows] - axial.length);
+    if (await this.ldl.factorWithin(budget)) return false;
+    return this.ldl.inertia.zero < this.vector.length || this.vector.length === 0;
+  }
+
+  solve({ x, rows }: ReducedVector): void {
+    const { coreVariables, coreRows, core } = this.structure;
+    let vector = this.vector.view;
+    for (let j = 0; j < core.columns; j++) vector[j] = x[coreVariables[j]];
+    for (let i = 0; i < core.rows; i++) vector[core.columns + i] = rows[coreRows[i]];
+    this.ldl.solveInPlace(this.vector);
+    vector = this.vector.view;
+    for (let j = 0; j < core.columns; j++) x[coreVariables[j]] = vector[j];
+    for (let i = 0; i < core.rows; i++) rows[coreRows[i]] = vector[core.columns + i];
+  }
+}
