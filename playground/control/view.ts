@@ -14,6 +14,7 @@ import { formatNumber } from '../shared/format.js';
 import { Runner } from '../shared/runner.js';
 import { rememberFields } from '../shared/storage.js';
 import { namedValues } from '../shared/tables.js';
+import type { View } from '../shared/view.js';
 import { Workbench } from '../shared/workbench.js';
 import { LoopPlots } from './loop-plots.js';
 
@@ -22,7 +23,7 @@ const PLANTS = filesOf(
 );
 const NUMBERS = ['order', 'decayRate', 'maxGain'] as const;
 
-export function startControlView(section: HTMLElement, pool: Pool): void {
+export function startControlView(section: HTMLElement, pool: Pool): View {
   const plots = new LoopPlots(find(section, '.figures'));
   const details = find(section, '.details');
   rememberFields(
@@ -31,6 +32,7 @@ export function startControlView(section: HTMLElement, pool: Pool): void {
   );
 
   const runner: Runner<{ plant: Plant; result: ControlResult }> = new Runner(section, {
+    inputs: () => [workbench.file.text, optionsIn(section)],
     async solve(observers) {
       const plant = readPlant(workbench.file.text);
       return { plant, result: await pool.designController(plant, { ...optionsIn(section), ...observers }) };
@@ -59,9 +61,9 @@ export function startControlView(section: HTMLElement, pool: Pool): void {
     first: 'two-masses.json',
     check: ({ text }) => readPlant(text),
     onLoad: () => void runner.run(),
-    onError: (error) => runner.verdict.showError(error),
   });
   void runner.run();
+  return workbench;
 }
 
 function optionsIn(form: HTMLElement): ControlOptions {

@@ -1,7 +1,7 @@
 import { defaultKeymap, history, historyKeymap } from '@codemirror/commands';
 import { bracketMatching } from '@codemirror/language';
 import { type Diagnostic, linter } from '@codemirror/lint';
-import type { EditorState } from '@codemirror/state';
+import { EditorState, type Extension } from '@codemirror/state';
 import { EditorView, keymap, lineNumbers } from '@codemirror/view';
 import { InputError } from 'nsdp';
 import { html } from './dom.js';
@@ -35,41 +35,47 @@ const theme = EditorView.theme({
 /** A text editor that marks the first fault at its place, and says below what it is. */
 export class Editor {
   private readonly view: EditorView;
+  private readonly extensions: Extension;
   private readonly fault = html('p', { class: 'fault', 'aria-live': 'polite' });
 
   constructor(host: HTMLElement, { label, text, check, onChange }: EditorOptions) {
     host.after(this.fault);
     // In a shadow root CodeMirror needs no inline style element, which the same policy blocks.
     const root = host.attachShadow({ mode: 'open' });
-    this.view = new EditorView({
-      root,
-      parent: root,
-      doc: text,
-      extensions: [
-        lineNumbers(),
-        history(),
-        bracketMatching(),
-        highlighting,
-        theme,
-        EditorView.lineWrapping,
-        // Ctrl+Enter is left to the form.
-        keymap.of([...defaultKeymap.filter(({ key }) => key !== 'Mod-Enter'), ...historyKeymap]),
-        linter(({ state }) => this.diagnose(state, check), { delay: 400 }),
-        EditorView.contentAttributes.of({ 'aria-label': label }),
-        EditorView.updateListener.of(({ docChanged }) => docChanged && onChange(this.text)),
-      ],
-    });
+    this.extensions = [
+      lineNumbers(),
+      history(),
+      bracketMatching(),
+      highlighting,
+      theme,
+      EditorView.lineWrapping,
+      // Ctrl+Enter is left to the form.
+      keymap.of([...defaultKeymap.filter(({ key }) => key !== 'Mod-Enter'), ...historyKeymap]),
+      linter(({ state }) => this.diagnose(state, check), { delay: 400 }),
+      EditorView.contentAttributes.of({ 'aria-label': label }),
+      EditorView.updateListener.of(({ docChanged }) => {
+        if (!docChanged) return;
+        onChange(this.text);
+        // As a form's fields do.
+        host.dispatchEvent(new Event('input', { bubbles: true }));
+      }),
+    ];
+    this.view = new EditorView({ root, parent: root, doc: text, extensions: this.extensions });
   }
 
   get text(): string {
     return this.view.state.doc.toString();
   }
 
+  /** An edit, which can be undone. */
   set text(insert: string) {
-    this.view.dispatch({
-      changes: { from: 0, to: this.view.state.doc.length, insert },
-      selection: { anchor: 0 },
-    });
+    this.view.dispatch({ changes: { from: 0, to: this.view.state.doc.length, insert } });
+  }
+
+  /** Another file, with a history of its own: undoing must not bring one file's text into another. */
+  load(doc: string): void {
+    this.view.setState(EditorState.create({ doc, extensions: this.extensions }));
+    this.fault.textContent = '';
     this.view.scrollDOM.scrollTo(0, 0);
   }
 

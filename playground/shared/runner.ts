@@ -4,6 +4,8 @@ import { Verdict } from './verdict.js';
 
 /** What a view does in one run. */
 export interface Task<R> {
+  /** All that a result depends on, as plain data. A result is stale while this differs from what it was. */
+  inputs(): unknown;
   solve(observers: Pick<SolveOptions, 'signal' | 'onIteration'>): Promise<R>;
   /** Called at most once a frame, with all iterations so far. */
   showProgress(iterations: Iteration[]): void;
@@ -16,9 +18,10 @@ export class Runner<R> {
   readonly verdict: Verdict;
   private readonly form: HTMLFormElement;
   private current?: AbortController;
+  private solvedInputs?: string;
 
   constructor(
-    section: HTMLElement,
+    private readonly section: HTMLElement,
     private readonly task: Task<R>,
   ) {
     this.verdict = new Verdict(find(section, '.verdict'));
@@ -33,6 +36,14 @@ export class Runner<R> {
       this.form.requestSubmit();
     };
     field(this.form, 'stop').onclick = () => this.current?.abort();
+    for (const type of ['input', 'change']) section.addEventListener(type, () => this.markIfStale());
+  }
+
+  /** Fields and the editor lead here by themselves. A view calls it when it changes an input in another way. */
+  markIfStale(): void {
+    const isStale = !this.current && this.solvedInputs !== JSON.stringify(this.task.inputs());
+    this.section.classList.toggle('stale', isStale);
+    this.verdict.markStale(isStale);
   }
 
   async run(): Promise<void> {
@@ -45,6 +56,7 @@ export class Runner<R> {
       iterations.push(iteration);
       showProgress();
     };
+    this.solvedInputs = JSON.stringify(this.task.inputs());
     this.setCurrent(controller);
     this.verdict.showRunning();
     try {
@@ -65,5 +77,6 @@ export class Runner<R> {
     // A disabled button would drop the keyboard's place.
     if (!controller && document.activeElement === stop) field(this.form, 'run').focus();
     stop.disabled = !controller;
+    this.markIfStale();
   }
 }

@@ -24,6 +24,24 @@ export function remember(key: string, value: object): boolean {
   }
 }
 
+export function forget(key: string): void {
+  try {
+    localStorage.removeItem(PREFIX + key);
+  } catch {
+    // Storage that is switched off holds nothing.
+  }
+}
+
+/** The rest of each stored key that starts with `folder`. */
+export function keysUnder(folder: string): string[] {
+  const start = PREFIX + folder;
+  try {
+    return Object.keys(localStorage).flatMap((key) => (key.startsWith(start) ? key.slice(start.length) : []));
+  } catch {
+    return [];
+  }
+}
+
 /** Keeps the values of these fields over a reload. */
 export function rememberFields(key: string, fields: HTMLInputElement[]): void {
   const values = (): Record<string, string> =>

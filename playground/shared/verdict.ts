@@ -4,6 +4,8 @@ import { formatSeconds } from './format.js';
 
 export type Figures = Record<string, string>;
 
+const STALE = { status: 'stale', message: 'The inputs have changed since this result. Run it again.' };
+
 /** The card that says how a solve is going or how it ended. */
 export class Verdict {
   private readonly badge = html('strong', { class: 'badge' });
@@ -11,6 +13,8 @@ export class Verdict {
   // Outside the live region, so that a screen reader is not told of every iteration.
   private readonly figures = html('dl');
   private readonly warnings = html('ul', { class: 'warnings' });
+  private latest = { status: '', message: '' };
+  private isStale = false;
 
   constructor(private readonly card: HTMLElement) {
     card.append(html('p', { role: 'status' }, this.badge, ' ', this.message), this.figures, this.warnings);
@@ -38,10 +42,22 @@ export class Verdict {
     );
   }
 
+  markStale(isStale: boolean): void {
+    if (isStale === this.isStale) return;
+    this.isStale = isStale;
+    this.showStatus();
+  }
+
   private show(status: string, message: string, warnings: string[] = []): void {
+    this.latest = { status, message };
+    this.showStatus();
+    this.warnings.replaceChildren(...warnings.map((warning) => html('li', {}, warning)));
+  }
+
+  private showStatus(): void {
+    const { status, message } = this.isStale ? STALE : this.latest;
     this.card.dataset.status = status;
     this.badge.textContent = status;
     this.message.textContent = message;
-    this.warnings.replaceChildren(...warnings.map((warning) => html('li', {}, warning)));
   }
 }

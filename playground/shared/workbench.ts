@@ -1,6 +1,8 @@
 import { field, find, html } from './dom.js';
 import { Editor } from './editor.js';
-import { chooseFile, readFile, saveFile, type TextFile } from './files.js';
+import { saveFile, type TextFile } from './files.js';
+import { copyLink } from './links.js';
+import { OwnFiles } from './own-files.js';
 import { recall, remember } from './storage.js';
 
 export interface WorkbenchOptions {
@@ -12,74 +14,98 @@ export interface WorkbenchOptions {
   first: string;
   check(file: TextFile): unknown;
   onLoad(): void;
-  onError(error: unknown): void;
 }
 
-const OWN = '';
+/** Sets the user's files apart from examples of the same name. */
+const OWN = 'own/';
 
-/** An editor with examples, files, and the user's own text, which outlasts a reload and a look at the examples. */
+/** An editor with examples and the user's files. Opening a file or editing an example adds one, and replaces none. */
 export class Workbench {
   private readonly editor: Editor;
-  private readonly list: HTMLSelectElement;
-  private readonly ownEntry = html('option', { value: OWN });
-  private readonly state: TextFile & { chosen: string };
+  private readonly own: OwnFiles;
+  private readonly ownGroup = html('optgroup', { label: 'Yours' });
+  private chosen = '';
 
   constructor(
-    form: HTMLElement,
+    private readonly form: HTMLElement,
     private readonly options: WorkbenchOptions,
   ) {
-    const { noun, examples, first, check, onLoad, onError } = options;
-    this.state = recall(noun, { chosen: first, name: '', text: '' });
-    if (!this.example && !this.state.name) this.state.chosen = first;
-    this.list = find(form, '[name="example"]');
-    this.list.append(this.ownEntry);
-    for (const [label, files] of examples)
-      this.list.append(html('optgroup', { label }, ...files.map(({ name }) => html('option', {}, name))));
-    this.showChoice();
+    const { noun, examples, first, check } = options;
+    const list = field(form, 'example');
+    list.append(this.ownGroup);
+    for (const [label, files] of examples) {
+      const entries = files.map((file) => html('option', { value: file.name }, titleOf(file)));
+      list.append(html('optgroup', { label }, ...entries));
+    }
+    this.own = new OwnFiles(noun);
+    // Version 0.1 kept one file, beside the choice.
+    const { chosen, ...single } = recall(noun, { chosen: first, name: '', text: '' });
+    const moved = single.name && OWN + this.own.add(single);
+    this.choose(chosen || moved);
     this.editor = new Editor(find(form, '.editor'), {
       label: `The ${noun}`,
       text: this.file.text,
       check: () => check(this.file),
-      onChange: (text) => text === this.file.text || this.keep({ name: this.file.name, text }),
+      onChange: (text) => this.keep(text),
     });
 
-    const load = (): void => {
-      this.editor.text = this.file.text;
-      onLoad();
-    };
-    this.list.onchange = () => {
-      this.state.chosen = this.list.value;
-      remember(noun, this.state);
-      load();
-    };
-    field(form, 'open').onclick = () =>
-      chooseFile((file) =>
-        readFile(file)
-          .then((opened) => this.keep(opened))
-          .then(load, onError),
-      );
+    list.onchange = () => this.load(list.value);
     field(form, 'save').onclick = () => saveFile(this.file);
+    field(form, 'link').onclick = () => copyLink(this.file);
+    field(form, 'remove').onclick = () => this.remove();
   }
 
   get file(): TextFile {
-    return this.example ?? this.state;
+    return this.fileOf(this.chosen) as TextFile;
   }
 
-  private get example(): TextFile | undefined {
-    return [...this.options.examples.values()].flat().find(({ name }) => name === this.state.chosen);
+  /** Changes the text as typing would. */
+  edit(text: string): void {
+    this.editor.text = text;
   }
 
-  private keep(file: TextFile): void {
-    const { noun, onError } = this.options;
-    Object.assign(this.state, file, { chosen: OWN });
-    this.showChoice();
-    if (!remember(noun, this.state))
-      onError(new Error(`This browser will not keep your ${noun} over a reload. Save it as a file.`));
+  open(file: TextFile): void {
+    const example = this.fileOf(file.name);
+    this.load(example?.text === file.text ? file.name : OWN + this.own.add(file));
   }
 
-  private showChoice(): void {
-    this.ownEntry.textContent = `Your ${this.options.noun} (${this.state.name})`;
-    this.ownEntry.hidden = this.ownEntry.disabled = !this.state.name;
-    this.list.value = this.example?.name ?? OWN;
+  private fileOf(choice: string): TextFile | undefined {
+    if (choice.startsWith(OWN)) return this.own.get(choice.slice(OWN.length));
+    return [...this.options.examples.values()].flat().find(({ name }) => name === choice);
   }
+
+  private load(choice: string): void {
+    this.choose(choice);
+    this.editor.load(this.file.text);
+    this.options.onLoad();
+  }
+
+  private keep(text: string): void {
+    const file = { name: this.file.name, text };
+    if (this.chosen.startsWith(OWN)) this.own.write(file);
+    else this.choose(OWN + this.own.add(file));
+  }
+
+  private remove(): void {
+    const { name } = this.file;
+    if (!confirm(`Remove ${name} from this browser?`)) return;
+    this.own.remove(name);
+    this.load(this.options.first);
+    field(this.form, 'example').focus();
+  }
+
+  private choose(choice: string): void {
+    this.chosen = this.fileOf(choice) ? choice : this.options.first;
+    remember(this.options.noun, { chosen: this.chosen });
+    const { names } = this.own;
+    this.ownGroup.replaceChildren(...names.map((name) => html('option', { value: OWN + name }, name)));
+    this.ownGroup.hidden = names.length === 0;
+    field(this.form, 'example').value = this.chosen;
+    field(this.form, 'remove').disabled = !this.chosen.startsWith(OWN);
+  }
+}
+
+/** A model's first comment line, or the name in a JSON file. */
+function titleOf({ name, text }: TextFile): string {
+  return (text.startsWith('{') ? JSON.parse(text).name : /^# (.+)/.exec(text)?.[1]) ?? name;
 }

@@ -6,13 +6,14 @@ import { formatNumber } from '../shared/format.js';
 import { Runner } from '../shared/runner.js';
 import { recall, remember } from '../shared/storage.js';
 import type { Figures } from '../shared/verdict.js';
+import type { View } from '../shared/view.js';
 import { Board } from './board.js';
 import { Film } from './film.js';
 import { type Mark, type Sketch, SKETCHES, STEEL, toggleMark, trussOf } from './sketch.js';
 
 const NUMBERS = ['width', 'height', 'deflection', 'safety'] as const;
 
-export function startTrussView(section: HTMLElement, pool: Pool): void {
+export function startTrussView(section: HTMLElement, pool: Pool): View {
   const form = find<HTMLFormElement>(section, 'form');
   const sketch = recall('truss', structuredClone(SKETCHES.Bridge));
   const board = new Board(find(section, '.board'), (point) => {
@@ -39,6 +40,11 @@ export function startTrussView(section: HTMLElement, pool: Pool): void {
     redesign();
   };
   redesign();
+  return {
+    open() {
+      throw new Error('this view designs on a grid only; give a truss file to "nsdp truss"');
+    },
+  };
 }
 
 function trussRunner(
@@ -51,6 +57,7 @@ function trussRunner(
   const save = field(section, 'save');
   let filmed = 0;
   const runner: ReturnType<typeof trussRunner> = new Runner(section, {
+    inputs: () => sketch,
     async solve(observers) {
       filmed = 0;
       film.clear();

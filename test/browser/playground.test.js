@@ -1,48 +1,6 @@
-import { cpSync, readFileSync } from 'node:fs';
-import { join } from 'node:path';
-import { build } from 'vite';
-import { afterAll, afterEach, beforeAll, describe, expect, test } from 'vitest';
-import { builtPackage, ROOT } from '../support/built-package.js';
+import { describe, expect, test } from 'vitest';
 import { ENDLESS, PLANT } from '../worker/problems.js';
-import { PATIENCE, serveFolder, useBrowser } from './support.js';
-
-const { folder } = builtPackage();
-const open = useBrowser();
-let site, complaints;
-
-beforeAll(async () => {
-  for (const name of ['playground', 'examples'])
-    cpSync(join(ROOT, name), join(folder, name), { recursive: true });
-  await build({ root: join(folder, 'playground'), logLevel: 'error' });
-  site = await serveFolder(join(folder, 'playground'));
-});
-afterAll(() => site?.close());
-afterEach(() => expect(complaints).toEqual([]));
-
-const eventually = (read) => expect.poll(read, { timeout: PATIENCE });
-
-async function openView(name, options) {
-  const opened = await open(`${site.url}dist/#${name}`, options);
-  complaints = opened.complaints;
-  const { page } = opened;
-  const view = page.locator(`#${name}-view`);
-  const control = (label) => view.getByRole('button', { name: label, exact: true });
-  const ended = () => view.locator('.verdict[data-status]:not([data-status=running]) .badge').innerText();
-  const figure = async (label) =>
-    parseFloat((await view.locator(`dt:text-is("${label}") + dd`).innerText()).replace('−', '-'));
-  const type = async (text) => {
-    await view.locator('.cm-content').press('ControlOrMeta+a');
-    // Typing over coloured text makes Chromium try an inline style of its own, which the policy reports.
-    await page.keyboard.press('Delete');
-    await page.keyboard.insertText(text);
-  };
-  const download = async (label) => {
-    const [file] = await Promise.all([page.waitForEvent('download'), control(label).click()]);
-    return readFileSync(await file.path(), 'utf8');
-  };
-  await ended();
-  return { page, view, control, ended, figure, type, download };
-}
+import { eventually, openView } from './playground-page.js';
 
 describe('the model view', () => {
   test('solves an example by a chosen method, and shows the conflicts and the path', async () => {
@@ -93,7 +51,7 @@ describe('the model view', () => {
   });
 
   test('opens and saves a file, whose names stay text', async () => {
-    const { page, view, control, ended, download } = await openView('model');
+    const { page, view, ended, download, openFile } = await openView('model');
     const name = '<b>bold</b>';
     const bound = (label, set) => ({
       name: label,
@@ -109,12 +67,7 @@ describe('the model view', () => {
         bound('high', { type: 'GreaterThan', lower: 1 }),
       ],
     });
-    const [chooser] = await Promise.all([page.waitForEvent('filechooser'), control('Open…').click()]);
-    await chooser.setFiles({
-      name: '<b>.mof.json',
-      mimeType: 'text/plain',
-      buffer: Buffer.from(`\ufeff${text}`, 'utf16le'),
-    });
+    await openFile('<b>.mof.json', Buffer.from(`\ufeff${text}`, 'utf16le'));
     await eventually(ended).toBe('infeasible');
     expect(await view.locator('.conflicts').innerText()).toContain('<b>low</b>');
     expect((await view.locator('var').allInnerTexts()).slice(0, 2)).toEqual([name, '__proto__']);
