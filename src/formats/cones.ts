@@ -1,5 +1,6 @@
 // The cones of the file formats, stated as a model's constraints. Rows are in MathOptFormat's order.
 import { checkLimit } from '../base/limits.js';
+import type { NamedSet } from '../model/definition.js';
 import { add, apply, logdet, scale, subtract, times, total } from '../model/graph/algebra.js';
 import { arrow } from '../model/graph/arrange.js';
 import {
@@ -96,33 +97,41 @@ export class Cones {
   norm(p: number, rows: readonly Term[]): void {
     if (p === 2 || rows.length === 1) return this.secondOrder(rows);
     const [t, sizes] = [this.builder.entry(rows[0]), apply('abs', this.column(rows.slice(1)))];
-    if (p === 1 || p === Infinity) return this.atMost(p === 1 ? total(sizes) : largest(sizes), t);
-    this.atMost(apply('power', total(apply('power', sizes, scalar(p))), scalar(1 / p)), t);
+    const dimension = rows.length;
+    if (p === 1) return this.atMost(total(sizes), t, rows, { type: 'NormOneCone', dimension });
+    if (p === Infinity) return this.atMost(largest(sizes), t, rows, { type: 'NormInfinityCone', dimension });
+    const norm = apply('power', total(apply('power', sizes, scalar(p))), scalar(1 / p));
+    this.atMost(norm, t, rows, { type: 'NormCone', p, dimension });
   }
 
   /** t ≥ ‖X‖, with X given by columns. */
-  matrixNorm(kind: 'spectral' | 'nuclear', shape: Shape, rows: readonly Term[]): void {
+  matrixNorm(type: 'NormSpectralCone' | 'NormNuclearCone', shape: Shape, rows: readonly Term[]): void {
     const matrix = this.matrix(shape, (i, j) => rows[1 + j * shape.rows + i]);
-    this.atMost((kind === 'spectral' ? spectralNorm : nuclearNorm)(matrix), this.builder.entry(rows[0]));
+    const norm = (type === 'NormSpectralCone' ? spectralNorm : nuclearNorm)(matrix);
+    this.atMost(norm, this.builder.entry(rows[0]), rows, {
+      type,
+      row_dim: shape.rows,
+      column_dim: shape.columns,
+    });
   }
 
-  /** y·exp(x/y) ≤ z, as x ≤ −y·log(y/z), which cannot overflow. */
-  exponential([x, y, z]: readonly Term[]): void {
-    this.atMost(relativeEntropy(this.positive([y]), this.positive([z])), scale(-1, this.builder.entry(x)));
-  }
-
-  /** −u·exp(v/u) ≤ e·w */
-  dualExponential([u, v, w]: readonly Term[]): void {
+  /** y·exp(x/y) ≤ z, as x ≤ −y·log(y/z), which cannot overflow. The dual cone is −u·exp(v/u) ≤ e·w. */
+  exponential(rows: readonly Term[], isDual: boolean): void {
     const { recording } = this.builder;
-    this.exponential([recording.combine(1, u, -1, v), recording.scale(-1, u), w]);
+    const [u, v, z] = rows;
+    const [x, y] = isDual ? [recording.combine(1, u, -1, v), recording.scale(-1, u)] : rows;
+    const entropy = relativeEntropy(this.positive([y]), this.positive([z]));
+    this.atMost(entropy, scale(-1, this.builder.entry(x)), rows, { type: typeOf('ExponentialCone', isDual) });
   }
 
   /** u ≥ Σ wᵢ·log(wᵢ/vᵢ), or for the dual cone each wᵢ ≥ u·(log(u/vᵢ) − 1). */
   relativeEntropy(rows: readonly Term[], isDual: boolean): void {
     const middle = (rows.length + 1) / 2;
     const [u, v, w] = [rows.slice(0, 1), this.positive(rows.slice(1, middle)), rows.slice(middle)];
-    if (isDual) this.atMost(relativeEntropy(this.positive(u), v), add(this.column(u), this.column(w)));
-    else this.atMost(total(relativeEntropy(this.positive(w), v)), this.column(u));
+    const set = { type: typeOf('RelativeEntropyCone', isDual), dimension: rows.length };
+    if (isDual)
+      this.atMost(relativeEntropy(this.positive(u), v), add(this.column(u), this.column(w)), rows, set);
+    else this.atMost(total(relativeEntropy(this.positive(w), v)), this.column(u), rows, set);
   }
 
   /** Π pᵢ^αᵢ ≥ ‖x‖ for exponents that add up to 1. The dual cone has pᵢ/αᵢ for pᵢ. */
@@ -130,31 +139,48 @@ export class Cones {
     const mean = this.weightedMean(exponents, rows.slice(0, exponents.length));
     const x = this.column(rows.slice(exponents.length));
     const factor = exponents.reduce((product, exponent) => product / exponent ** exponent, 1);
-    this.atMost(x.rows === 1 ? apply('abs', x) : euclideanNorm(x), isDual ? scale(factor, mean) : mean);
+    const isNamed = exponents.length === 2 && x.rows === 1;
+    const set = isNamed ? { type: typeOf('PowerCone', isDual), exponent: exponents[0] } : undefined;
+    this.atMost(
+      x.rows === 1 ? apply('abs', x) : euclideanNorm(x),
+      isDual ? scale(factor, mean) : mean,
+      rows,
+      set,
+    );
   }
 
   /** t ≤ (Π xᵢ)^(1/n), or for the dual cone 0 ≤ −t ≤ n times that. */
-  geometricMean([t, ...x]: readonly Term[], isDual: boolean): void {
+  geometricMean(rows: readonly Term[], isDual: boolean): void {
+    const [t, x] = [this.builder.entry(rows[0]), rows.slice(1)];
     const mean = this.weightedMean(Array<number>(x.length).fill(1 / x.length), x);
-    this.atMost(scale(isDual ? -1 / x.length : 1, this.builder.entry(t)), mean);
-    if (isDual) this.builder.addRelation(`${this.name}.sign`, 'inequalities', this.builder.entry(t));
+    const set = { type: typeOf('GeometricMeanCone', isDual), dimension: rows.length };
+    this.atMost(scale(isDual ? -1 / x.length : 1, t), mean, rows, set);
+    if (isDual) this.builder.addRelation(`${this.name}.sign`, 'inequalities', t);
   }
 
   /** t ≤ u·log det(X/u) */
   logDeterminant([t, u]: readonly Term[], matrix: Triangle): void {
     const weight = this.positive([u]);
     const entropy = scale(matrix.order, relativeEntropy(weight, scalar(1)));
-    this.atMost(add(this.builder.entry(t), entropy), times(weight, logdet(this.symmetric(matrix))));
+    const set = { type: 'LogDetConeTriangle', side_dimension: matrix.order };
+    const entries = this.lowerTriangle(matrix);
+    const logarithm = logdet(this.mirrored(matrix.order, entries));
+    this.atMost(add(this.builder.entry(t), entropy), times(weight, logarithm), [t, u, ...entries], set);
   }
 
   /** t ≤ det(X)^(1/n) */
   rootDeterminant([t]: readonly Term[], matrix: Triangle): void {
-    this.atMost(this.builder.entry(t), apply('exp', scale(1 / matrix.order, logdet(this.symmetric(matrix)))));
+    const set = { type: 'RootDetConeTriangle', side_dimension: matrix.order };
+    const entries = this.lowerTriangle(matrix);
+    const root = apply('exp', scale(1 / matrix.order, logdet(this.mirrored(matrix.order, entries))));
+    this.atMost(this.builder.entry(t), root, [t, ...entries], set);
   }
 
-  private atMost(small: Node, large: Node): void {
+  /** States that the rows lie in the set, if MathOptFormat has a name for it. */
+  private atMost(small: Node, large: Node, rows: readonly Term[], set?: NamedSet): void {
     this.builder.addRelation(this.name, 'inequalities', subtract(small, large), {
       convex: this.hasAffineRows,
+      cone: set && { set, rows: this.column(rows) },
     });
   }
 
@@ -176,11 +202,23 @@ export class Cones {
     return this.builder.recording.node(shape, tabulate(shape, entryAt));
   }
 
-  private symmetric({ order, entryAt }: Triangle, factor = 1): Node {
+  private symmetric(matrix: Triangle, factor = 1): Node {
+    return this.mirrored(matrix.order, this.lowerTriangle(matrix, factor));
+  }
+
+  private lowerTriangle({ order, entryAt }: Triangle, factor = 1): Term[] {
     checkLimit('blockOrder', order, `the order of ${this.name}`);
     const entries: Term[] = [];
     for (let i = 0; i < order; i++)
       for (let j = 0; j <= i; j++) entries.push(this.builder.recording.scale(factor, entryAt(i, j)));
+    return entries;
+  }
+
+  private mirrored(order: number, entries: readonly Term[]): Node {
     return this.matrix({ rows: order, columns: order }, (i, j) => entries[triangleEntry(i, j)]);
   }
+}
+
+function typeOf(cone: string, isDual: boolean): string {
+  return isDual ? `Dual${cone}` : cone;
 }

@@ -42,10 +42,10 @@ export class ModelBuilder {
     stem: string,
     kind: Relation['kind'],
     node: Node,
-    { implied, convex }: Pick<Relation, 'implied' | 'convex'> = {},
+    { implied, convex, cone }: Pick<Relation, 'implied' | 'convex' | 'cone'> = {},
   ): void {
     const name = this.definition.unusedConstraintName(stem);
-    this.definition.addRelation({ name, kind, node, weight: 1, hard: false, implied, convex });
+    this.definition.addRelation({ name, kind, node, weight: 1, hard: false, implied, convex, cone });
   }
 
   /** `index` ends the name, as in `limit.lower(2)`. */

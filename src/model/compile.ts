@@ -1,6 +1,6 @@
 import type { Position } from '../base/errors.js';
 import type { CompiledOrigin } from './analysis/diagnosis.js';
-import { UNDECLARED, type Definition, type Relation, type Variable } from './definition.js';
+import { UNDECLARED, type Definition, type NamedSet, type Relation, type Variable } from './definition.js';
 import { scale } from './graph/algebra.js';
 import { isScalar, isSymmetric, isVector, NO_ENTRY, scalar, type Node, type Shape } from './graph/node.js';
 import { compileOutputs, type Outputs, type StatedRow } from './outputs.js';
@@ -24,6 +24,14 @@ export interface Square extends Pick<Relation, 'name' | 'kind' | 'position'> {
   readonly slots: Int32Array;
 }
 
+export interface CompiledCone {
+  readonly name: string;
+  readonly set: NamedSet;
+  readonly slots: Int32Array;
+  /** The names of its inequalities. */
+  readonly statedBy: readonly string[];
+}
+
 /** All that solving a model needs apart from the parameters' values. Plain data, for any number of solves. */
 export interface CompiledModel extends Outputs {
   /** For the starts, the bounds and the squares. */
@@ -32,6 +40,7 @@ export interface CompiledModel extends Outputs {
   readonly maximize: boolean;
   /** The slots of inequalities that are convex by their making. */
   readonly knownConvex: readonly number[];
+  readonly cones: readonly CompiledCone[];
   readonly origins: readonly CompiledOrigin[];
   readonly squares: readonly Square[];
   readonly warnings: readonly string[];
@@ -46,7 +55,12 @@ export function compile(definition: Definition): CompiledModel {
   for (const { start, lower, upper } of definition.variables) settings.add(start).add(lower).add(upper);
   const builder = new TapeBuilder(variableCount, definition.parameterCount);
   const slotsOf = lower(
-    [objectiveNode, ...relations.map(({ node }) => node), ...settings],
+    [
+      objectiveNode,
+      ...relations.map(({ node }) => node),
+      ...relations.flatMap(({ cone }) => cone?.rows ?? []),
+      ...settings,
+    ],
     builder,
     variableCount,
   );
@@ -75,6 +89,7 @@ export function compile(definition: Definition): CompiledModel {
     variables: definition.variables.map((variable) => compileVariable(variable, slotsOf)),
     maximize: goal?.maximize ?? false,
     knownConvex: relations.flatMap(({ convex, node }) => (convex ? Array.from(slotsOf(node)) : [])),
+    cones: relations.flatMap((relation) => compileCone(relation, slotsOf)),
     origins: compileOrigins(definition, slotsOf, tape),
     squares,
     warnings: [...definition.warnings, ...unused],
@@ -110,6 +125,13 @@ function compileVariable(variable: Variable, slotsOf: SlotsOf): CompiledVariable
   const [start, lower, upper] = [slotsOf(variable.start), slotsOf(variable.lower), slotsOf(variable.upper)];
   const hasStart = variable.start !== UNDECLARED.start;
   return { name, form, shape, entries, position, start, lower, upper, hasStart };
+}
+
+function compileCone(relation: Relation, slotsOf: SlotsOf): CompiledCone[] {
+  const { name, cone } = relation;
+  if (!cone) return [];
+  const statedBy = scalarRows([relation], slotsOf).map((row) => row.name);
+  return [{ name, set: cone.set, slots: slotsOf(cone.rows), statedBy }];
 }
 
 function compileOrigins({ origins }: Definition, slotsOf: SlotsOf, { steps }: Tape): CompiledOrigin[] {

@@ -41,6 +41,9 @@ export interface Parameter {
   readonly value: Constant;
 }
 
+/** As MathOptFormat has it. */
+export type NamedSet = { readonly type: string } & Readonly<Record<string, string | number>>;
+
 export interface Relation {
   readonly name: string;
   /** The node's entries are = 0, or ≤ 0, or the matrix is ⪯ 0. */
@@ -52,6 +55,8 @@ export interface Relation {
   readonly implied?: boolean;
   /** Each row of these inequalities is known to be convex, on a convex domain. */
   readonly convex?: boolean;
+  /** The cone of a file that these inequalities state, for writing it again. */
+  readonly cone?: { readonly set: NamedSet; readonly rows: Node };
   readonly position?: Position;
 }
 

@@ -223,8 +223,8 @@ describe('writing', () => {
   });
 
   test('refuses what the format lacks', () => {
-    const attempt = () => writeMathOptFormat(model`variable X(2, 2); volume: logdet(X) >= 1`);
-    expect(attempt).toThrow(/cannot write volume: .*logdet/);
+    const attempt = () => writeMathOptFormat(model`variable X(2, 2); cost: trace(inv(X)) <= 1`);
+    expect(attempt).toThrow(/cannot write cost: .*inverse/);
     expect(() => writeMathOptFormat({ start: [0] })).toThrow(InputError);
   });
 

@@ -37,9 +37,8 @@ export function addCone(
       return cones.rotatedSecondOrder(sized(2));
     // CBF lists these from the other end.
     case 'EXP':
-      return cones.exponential(sized(3, true).reverse());
     case 'EXP*':
-      return cones.dualExponential(sized(3, true).reverse());
+      return cones.exponential(sized(3, true).reverse(), cone === 'EXP*');
     case 'GMEANABS':
     case 'GMEANABS*':
       return cones.power(Array<number>(size - 1).fill(1 / (size - 1)), sized(2), cone.endsWith('*'));

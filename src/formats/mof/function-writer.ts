@@ -1,8 +1,8 @@
 import { InputError } from '../../base/errors.js';
 import { checkLimit } from '../../base/limits.js';
 import { postOrder } from '../../model/post-order.js';
-import type { ModelData } from '../../model/problem.js';
 import { Evaluator } from '../../model/tape/evaluator.js';
+import type { Plan } from '../../model/tape/plan.js';
 import {
   DOT,
   FIRST_FUNCTION,
@@ -13,6 +13,8 @@ import {
   type Tape,
 } from '../../model/tape/tape.js';
 import { isUnary } from '../../model/scalar-functions.js';
+
+export const NO_INVERSE = 'MathOptFormat has no inverse or linear solve of a matrix of variables';
 
 const OPERATORS = new Map(Object.entries({ divide: '/', power: '^', atan2: 'atan' }));
 // About the length of a term, so that a model is refused before it makes a file too large to read back.
@@ -29,11 +31,12 @@ export class FunctionWriter {
   private termCount = 0;
 
   constructor(
-    { compiled, parameters }: ModelData,
+    plan: Plan,
+    parameters: Float64Array,
     private readonly names: readonly string[],
   ) {
-    this.tape = compiled.plan.tape;
-    this.origin = new Evaluator(compiled.plan, parameters);
+    this.tape = plan.tape;
+    this.origin = new Evaluator(plan, parameters);
     this.origin.differentiateAt(new Float64Array(names.length));
   }
 
@@ -66,6 +69,21 @@ export class FunctionWriter {
     if (degree <= 1) return { type: 'VectorAffineFunction', constants, terms };
     const quadratic_terms = inRows((slot) => this.quadraticTerms(slot, sign));
     return { type: 'VectorQuadraticFunction', constants, affine_terms: terms, quadratic_terms };
+  }
+
+  /** Whether two polynomials add up to zero, coefficient by coefficient. */
+  areOpposite(a: number, b: number): boolean {
+    if (Math.max(this.tape.degrees[a], this.tape.degrees[b]) === GENERAL) return false;
+    const { termCount } = this;
+    const coefficients = (slot: number, sign: number): string =>
+      JSON.stringify([
+        sign * this.offset(slot),
+        this.linearTerms(slot, sign),
+        this.tape.degrees[slot] === 2 ? this.quadraticTerms(slot, sign) : [],
+      ]);
+    const areOpposite = coefficients(a, 1) === coefficients(b, -1);
+    this.termCount = termCount;
+    return areOpposite;
   }
 
   private linearTerms(slot: number, sign: number): object[] {
@@ -128,9 +146,11 @@ export class FunctionWriter {
       const products = pairs.map((args) => (args[0] === 1 ? args[1] : { type: '*', args }));
       return products.length === 1 ? products[0] : { type: '+', args: products };
     }
-    if (step < FIRST_FUNCTION)
-      throw new InputError('MathOptFormat has no inverse, linear solve or logdet of a matrix of variables');
+    if (step < FIRST_FUNCTION) throw new InputError(NO_INVERSE);
     const name = FUNCTION_NAMES[step - FIRST_FUNCTION];
+    const [a, b] = pairs[0];
+    if (name === 'logAddExp') return call('log', call('+', call('exp', a), call('exp', b)));
+    if (name === 'relativeEntropy') return call('*', a, call('log', call('/', a, b)));
     return { type: OPERATORS.get(name) ?? name, args: pairs[0].slice(0, isUnary(name) ? 1 : 2) };
   }
 
@@ -163,6 +183,10 @@ export class FunctionWriter {
   private checkSize(moreTerms: number): void {
     checkLimit('fileBytes', (this.termCount + moreTerms) * TERM_BYTES, 'the size of the file in bytes');
   }
+}
+
+function call(type: string, ...args: Term[]): Term {
+  return { type, args };
 }
 
 function nonzerosInOrder(entries: readonly Entry[]): Entry[] {

@@ -72,9 +72,8 @@ export function readCone(set: Field, rows: readonly Term[], cones: Cones, scaled
     case 'HermitianPositiveSemidefiniteConeTriangle':
       return cones.hermitian(sideDimension(set), ofLength(sideDimension(set) ** 2), scaled);
     case 'ExponentialCone':
-      return cones.exponential(ofLength(3));
     case 'DualExponentialCone':
-      return cones.dualExponential(ofLength(3));
+      return cones.exponential(ofLength(3), isDual);
     case 'PowerCone':
     case 'DualPowerCone': {
       const exponent = set.get('exponent').number();
@@ -104,8 +103,7 @@ export function readCone(set: Field, rows: readonly Term[], cones: Cones, scaled
     case 'NormSpectralCone':
     case 'NormNuclearCone': {
       const shape = { rows: set.get('row_dim').count(), columns: set.get('column_dim').count() };
-      const kind = type === 'NormSpectralCone' ? 'spectral' : 'nuclear';
-      return cones.matrixNorm(kind, shape, ofLength(1 + shape.rows * shape.columns));
+      return cones.matrixNorm(type, shape, ofLength(1 + shape.rows * shape.columns));
     }
     default:
       return set.fail(

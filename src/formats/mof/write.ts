@@ -1,33 +1,56 @@
 import { InputError } from '../../base/errors.js';
 import { checkLimit } from '../../base/limits.js';
 import { describeValue } from '../../base/matrix-input.js';
-import { coordinateNames, type CompiledModel } from '../../model/compile.js';
+import { coordinateNames } from '../../model/compile.js';
 import { modelFromAffine } from '../../model/from-affine.js';
 import { packModel } from '../../model/model.js';
 import type { ModelData } from '../../model/problem.js';
 import { setUp, type Box } from '../../model/setup.js';
-import { ZERO } from '../../model/tape/tape.js';
+import { makePlan } from '../../model/tape/plan.js';
+import { GENERAL, ZERO } from '../../model/tape/tape.js';
 import { toProblem, type ProblemSource } from '../../problem/problem.js';
 import { FunctionWriter } from './function-writer.js';
+import { asHermitian } from './hermitian.js';
+import { withStandIns } from './stand-ins.js';
+import {
+  constraintsOf,
+  outputsOf,
+  type ScalarConstraint,
+  type Statement,
+  type VectorConstraint,
+} from './statement.js';
 
-// The first version with nonlinear vector functions and the short form of expression graphs.
-const VERSION = { major: 1, minor: 7 };
+// The first version with nonlinear vector functions and the short form of expression graphs. JuMP refuses a version
+// that is newer than itself, so the later one is named only for the sets that it added.
+const MINOR_VERSION = 7;
+const LATER = { minor: 9, sets: ['DualGeometricMeanCone', 'DualRelativeEntropyCone'] };
 
 /** A model, with its parameters at their present values, or a problem read from a file, as MathOptFormat text. */
 export function writeMathOptFormat(source: ProblemSource): string {
   const data = dataOf(source);
-  const box = setUp(data.compiled, data.parameters);
-  const names = coordinateNames(data.compiled);
-  const functions = new FunctionWriter(data, names);
-  const variables = names.map((name, i) => ({ name, primal_start: box.start[i] }));
+  const statement = withStandIns(statementOf(data), data);
+  const { tape, names, objective, scalars, vectors } = statement;
+  const functions = new FunctionWriter(
+    makePlan(tape, outputsOf(statement), 'derivatives'),
+    data.parameters,
+    names,
+  );
+  const variables = names.map((name, i) => ({ name, primal_start: statement.start[i] }));
   const constraints = [
-    ...constraintsOf(data.compiled, functions),
-    ...names.flatMap((name, i) => boundOf(name, box, i)),
+    ...scalars.map((row) => about(row.name, () => scalarConstraint(row, functions))),
+    ...vectors.map((vector) => about(vector.name, () => vectorConstraint(vector, functions))),
+    ...names.flatMap((name, i) => boundOf(name, statement, i)),
   ];
+  const minor = vectors.some(({ set }) => LATER.sets.includes(set.type)) ? LATER.minor : MINOR_VERSION;
+  // Without this key JuMP moves such functions to its legacy nonlinear block.
+  const isNonlinear = [objective, ...scalars.map(({ slot }) => slot)].some(
+    (slot) => tape.degrees[slot] === GENERAL,
+  );
   return [
-    `{\n  "version": ${JSON.stringify(VERSION)}`,
+    `{\n  "version": ${JSON.stringify({ major: 1, minor })}`,
+    ...(isNonlinear ? ['  "has_scalar_nonlinear": true'] : []),
     `  "variables": ${onePerLine(variables)}`,
-    `  "objective": ${JSON.stringify(objectiveOf(data.compiled, functions))}`,
+    `  "objective": ${JSON.stringify(objectiveOf(objective, data.compiled.maximize, functions))}`,
     `  "constraints": ${onePerLine(constraints)}\n}\n`,
   ].join(',\n');
 }
@@ -41,7 +64,13 @@ function dataOf(source: ProblemSource): ModelData {
   );
 }
 
-function objectiveOf({ objective, maximize }: CompiledModel, functions: FunctionWriter): object {
+function statementOf({ compiled, parameters }: ModelData): Statement {
+  const { plan, objective } = compiled;
+  const names = coordinateNames(compiled);
+  return { ...setUp(compiled, parameters), ...constraintsOf(compiled), tape: plan.tape, names, objective };
+}
+
+function objectiveOf(objective: number, maximize: boolean, functions: FunctionWriter): object {
   if (objective === ZERO) return { sense: 'feasibility' };
   const sign = maximize ? -1 : 1;
   const written = about('the objective', () =>
@@ -50,30 +79,15 @@ function objectiveOf({ objective, maximize }: CompiledModel, functions: Function
   return { sense: maximize ? 'max' : 'min', function: written };
 }
 
-function constraintsOf(compiled: CompiledModel, functions: FunctionWriter): object[] {
-  const rows = (kind: 'equalities' | 'inequalities', setOf: (limit: number) => object): object[] =>
-    compiled.constraints[kind].map(({ name }, k) => {
-      const slot = compiled[kind].slots[k];
-      return about(name, () => ({
-        name,
-        function: functions.scalar(slot, 1, 0),
-        set: setOf(-functions.offset(slot)),
-      }));
-    });
-  const blocks = compiled.constraints.blocks.map(({ name, order, secondOrder }, k) => {
-    const lowerTriangle = Array.from(
-      compiled.blocks[k].slots.filter((_, entry) => secondOrder || entry % order <= entry / order),
-    );
-    const set = secondOrder
-      ? { type: 'SecondOrderCone', dimension: order }
-      : { type: 'PositiveSemidefiniteConeTriangle', side_dimension: order };
-    return about(name, () => ({ name, function: functions.vector(lowerTriangle, -1), set }));
-  });
-  return [
-    ...rows('equalities', (value) => ({ type: 'EqualTo', value })),
-    ...rows('inequalities', (upper) => ({ type: 'LessThan', upper })),
-    ...blocks,
-  ];
+function scalarConstraint({ name, kind, slot }: ScalarConstraint, functions: FunctionWriter): object {
+  const limit = -functions.offset(slot);
+  const set = kind === 'equalities' ? { type: 'EqualTo', value: limit } : { type: 'LessThan', upper: limit };
+  return { name, function: functions.scalar(slot, 1, 0), set };
+}
+
+function vectorConstraint(constraint: VectorConstraint, functions: FunctionWriter): object {
+  const { name, set, slots, sign } = asHermitian(constraint, functions);
+  return { name, function: functions.vector(Array.from(slots), sign), set };
 }
 
 function boundOf(name: string, box: Box, i: number): object[] {

@@ -50,6 +50,8 @@ export class Pressure {
     outputs: Outputs,
     private readonly reader: TapeReader,
     private readonly ranges: Ranges,
+    /** Other slots whose direction is wanted. */
+    isTracked: (slot: number) => boolean = () => false,
   ) {
     const { steps, starts, left, right } = reader.tape;
     this.isGuarded = new Uint8Array(steps.length);
@@ -57,7 +59,7 @@ export class Pressure {
     this.pushed = new Uint8Array(steps.length);
     this.useCounts = new Int32Array(steps.length);
     for (const slot of outputs.plan.nonlinear) {
-      this.hasKink[slot] = Math.abs(convexDirection(reader, slot));
+      this.hasKink[slot] = Math.abs(convexDirection(reader, slot)) || Number(isTracked(slot));
       for (let t = starts[slot]; t < starts[slot + 1]; t++) {
         this.hasKink[slot] |= this.hasKink[left[t]] | this.hasKink[right[t]];
         this.useCounts[left[t]]++;
