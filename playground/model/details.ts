@@ -1,4 +1,5 @@
 import type { Result } from 'nsdp';
+import { plainValues } from '../../src/base/plain-values.js';
 import { formatNumber } from '../shared/format.js';
 import { namedValues, table } from '../shared/tables.js';
 
@@ -20,7 +21,7 @@ export function detailsOf(result: Result): HTMLElement[] {
   );
   return [
     ...conflictsOf(result),
-    namedValues('Variables', Object.entries(variables)),
+    namedValues('Variables', plainValues(variables)),
     ...(constraints.length > 0 ? [multipliers] : []),
   ];
 }

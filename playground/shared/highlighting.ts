@@ -2,13 +2,14 @@ import { HighlightStyle, StreamLanguage, syntaxHighlighting } from '@codemirror/
 import { tags } from '@lezer/highlight';
 
 const NAME = String.raw`[\p{L}_][\p{L}\p{N}_]*`;
-const KEYWORDS = 'variable|parameter|minimize|maximize|subject to|symmetric|diagonal|weight|hard';
+const KEYWORDS =
+  'variable|parameter|minimize|maximize|subject to|symmetric|diagonal|complex|hermitian|weight|hard|for|end';
 
 // The first rule that matches wins. With strings among them they serve JSON too.
 const TOKENS: [RegExp, string | null][] = [
   [/^[#%].*/, 'comment'],
   [/^"(?:[^"\\]|\\.)*"/, 'string'],
-  [/^(?:\d+\.?\d*|\.\d+)(?:e[+-]?\d+)?/i, 'number'],
+  [/^(?:\d+\.?\d*|\.\d+)(?:e[+-]?\d+)?(?:[ij]\b)?/i, 'number'],
   [new RegExp(String.raw`^(?:${KEYWORDS})(?![\p{L}\p{N}_])`, 'u'), 'keyword'],
   [new RegExp(`^${NAME}`, 'u'), null],
   [/^(?:<<|>>|<=|>=|==|[≤≥⪯⪰])/, 'keyword'],

@@ -1,3 +1,4 @@
+import { plainValues } from '../base/plain-values.js';
 import type { Result } from '../result.js';
 import { counted, formatNumber, formatTable, indent } from './terminal.js';
 
@@ -42,7 +43,7 @@ function overview(result: Result): string[] {
 }
 
 export function describeVariables({ variables }: Result): string[] {
-  const entries = Object.entries(variables);
+  const entries = plainValues(variables);
   const lines = entries.slice(0, MOST_ROWS).flatMap(([name, value]) => describeNamed(name, value));
   return [...lines, ...omitted(entries.length, 'variable')];
 }

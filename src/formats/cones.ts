@@ -1,11 +1,11 @@
 // The cones of the file formats, stated as a model's constraints. Rows are in MathOptFormat's order.
 import { checkLimit } from '../base/limits.js';
 import type { NamedSet } from '../model/definition.js';
-import { add, apply, logdet, scale, subtract, times, total } from '../model/graph/algebra.js';
+import { add, apply, embedding, logdet, scale, subtract, times, total } from '../model/graph/algebra.js';
 import { arrow } from '../model/graph/arrange.js';
+import { complex } from '../model/graph/complex.js';
 import {
   euclideanNorm,
-  hermitianEmbedding,
   largest,
   nuclearNorm,
   relativeEntropy,
@@ -72,7 +72,7 @@ export class Cones {
       const above = rows[triangleEntry(order, 0) + triangleEntry(Math.max(i, j) - 1, Math.min(i, j))];
       return recording.scale(Math.sign(j - i) * (scaled ? Math.SQRT1_2 : 1), above);
     });
-    this.builder.addRelation(this.name, 'blocks', scale(-1, hermitianEmbedding(real, imaginary)));
+    this.builder.addRelation(this.name, 'blocks', scale(-1, embedding(complex(real, imaginary))));
   }
 
   /** t ≥ ‖x‖ */

@@ -1,15 +1,21 @@
-import type { Position } from '../base/errors.js';
+import { InputError, type Position } from '../base/errors.js';
 import type { CompiledOrigin } from './analysis/diagnosis.js';
+import { Cancellation } from './cancellation.js';
 import { UNDECLARED, type Definition, type NamedSet, type Relation, type Variable } from './definition.js';
-import { scale } from './graph/algebra.js';
-import { isScalar, isSymmetric, isVector, NO_ENTRY, scalar, type Node, type Shape } from './graph/node.js';
+import { embedding, scale } from './graph/algebra.js';
+import { imaginaryPart, isComplex } from './graph/complex.js';
+import { isSymmetric, NO_ENTRY, scalar, type Node } from './graph/node.js';
 import { compileOutputs, type Outputs, type StatedRow } from './outputs.js';
+import { entryName, rowsOf } from './rows.js';
 import { TapeBuilder } from './tape/builder.js';
 import { lower } from './tape/lower.js';
 import { makePlan, type Plan } from './tape/plan.js';
-import { DOT, ZERO, type Tape } from './tape/tape.js';
+import { DOT, type Tape } from './tape/tape.js';
 
-export interface CompiledVariable extends Pick<Variable, 'name' | 'form' | 'shape' | 'entries' | 'position'> {
+export interface CompiledVariable extends Pick<
+  Variable,
+  'name' | 'form' | 'shape' | 'structure' | 'entries' | 'report' | 'position'
+> {
   /** Slots, for each entry or one for all. */
   readonly start: Int32Array;
   readonly lower: Int32Array;
@@ -19,7 +25,9 @@ export interface CompiledVariable extends Pick<Variable, 'name' | 'form' | 'shap
 }
 
 /** A square constraint whose symmetry matters: a matrix inequality needs it, and with `<=` it is suspect. */
-export interface Square extends Pick<Relation, 'name' | 'kind' | 'position'> {
+export interface Square extends Pick<Relation, 'name' | 'kind' | 'isEmbedded' | 'position'> {
+  /** The name is that of a function's argument. */
+  readonly isArgument?: boolean;
   readonly order: number;
   readonly slots: Int32Array;
 }
@@ -43,21 +51,32 @@ export interface CompiledModel extends Outputs {
   readonly cones: readonly CompiledCone[];
   readonly origins: readonly CompiledOrigin[];
   readonly squares: readonly Square[];
+  /** Whether it holds for the parameters' present values only, which decided what is real. */
+  readonly dependsOnParameters: boolean;
   readonly warnings: readonly string[];
 }
 
 type SlotsOf = (node: Node) => Int32Array;
 
 export function compile(definition: Definition): CompiledModel {
-  const { relations, variableCount, objective: goal } = definition;
+  const { relations, realParts, variableCount, objective: goal } = definition;
   const objectiveNode = goal?.maximize ? scale(-1, goal.node) : (goal?.node ?? scalar(0));
   const settings = new Set<Node>();
   for (const { start, lower, upper } of definition.variables) settings.add(start).add(lower).add(upper);
   const builder = new TapeBuilder(variableCount, definition.parameterCount);
+  const hermitians = definition.hermitians.map(({ node, ...rest }) => {
+    return {
+      ...rest,
+      kind: 'blocks',
+      node: embedding(node),
+      isEmbedded: isComplex(node),
+      isArgument: true,
+    } as const;
+  });
   const slotsOf = lower(
     [
       objectiveNode,
-      ...relations.map(({ node }) => node),
+      ...[...relations, ...hermitians, ...realParts].map(({ node }) => node),
       ...relations.flatMap(({ cone }) => cone?.rows ?? []),
       ...settings,
     ],
@@ -66,17 +85,29 @@ export function compile(definition: Definition): CompiledModel {
   );
   const tape = builder.build();
 
+  const complexNodes = [...relations, ...realParts].map(({ node }) => node).filter(isComplex);
+  let known: Cancellation | undefined;
+  const cancellation = (): Cancellation =>
+    (known ??= new Cancellation(tape, definition.parameterValues, complexNodes.map(slotsOf)));
+  for (const { node, message, position } of realParts)
+    if (!slotsOf(imaginaryPart(node)).every((slot) => cancellation().cancels(slot)))
+      throw new InputError(message, position);
+
   const ofKind = (kind: Relation['kind']): Relation[] =>
     relations.filter((relation) => relation.kind === kind);
+  const scalarRows = (kind: Relation['kind']): StatedRow[] =>
+    ofKind(kind).flatMap((relation) => rowsOf(relation, slotsOf(relation.node), cancellation));
   const outputs = compileOutputs(tape, {
     objective: slotsOf(objectiveNode)[0],
-    equalities: scalarRows(ofKind('equalities'), slotsOf),
-    inequalities: scalarRows(ofKind('inequalities'), slotsOf),
+    equalities: scalarRows('equalities'),
+    inequalities: scalarRows('inequalities'),
     blocks: ofKind('blocks').map(({ name, weight, hard, node }) => {
       return { name, weight, hard, order: node.rows, slots: slotsOf(node) };
     }),
   });
-  const squares = relations.flatMap((relation) => squareToCheck(relation, slotsOf(relation.node)));
+  const squares = [...relations, ...hermitians].flatMap((relation) =>
+    squareToCheck(relation, slotsOf(relation.node)),
+  );
   const { used } = outputs.plan;
   const unused = used.includes(0) ? definition.variables.flatMap((v) => unusedWarning(v, used)) : [];
   return {
@@ -89,20 +120,12 @@ export function compile(definition: Definition): CompiledModel {
     variables: definition.variables.map((variable) => compileVariable(variable, slotsOf)),
     maximize: goal?.maximize ?? false,
     knownConvex: relations.flatMap(({ convex, node }) => (convex ? Array.from(slotsOf(node)) : [])),
-    cones: relations.flatMap((relation) => compileCone(relation, slotsOf)),
+    cones: relations.flatMap((relation) => compileCone(relation, slotsOf, cancellation)),
     origins: compileOrigins(definition, slotsOf, tape),
     squares,
+    dependsOnParameters: complexNodes.length > 0 && definition.parameterCount > 0,
     warnings: [...definition.warnings, ...unused],
   };
-}
-
-/** `name`, `name(2)` or `name(1,3)`. */
-export function entryName(name: string, shape: Shape, entry: number): string {
-  if (isScalar(shape)) return name;
-  // A constraint that is named after its text would read as a call.
-  const stem = /\s/.test(name) ? `${name} ` : name;
-  if (isVector(shape)) return `${stem}(${entry + 1})`;
-  return `${stem}(${Math.floor(entry / shape.columns) + 1},${(entry % shape.columns) + 1})`;
 }
 
 /** The name of each entry of x. That of a symmetric matrix is in the lower triangle. */
@@ -121,16 +144,16 @@ export function warningAt(position: Position | undefined, warning: string): stri
 }
 
 function compileVariable(variable: Variable, slotsOf: SlotsOf): CompiledVariable {
-  const { name, form, shape, entries, position } = variable;
+  const { name, form, shape, structure, entries, report, position } = variable;
   const [start, lower, upper] = [slotsOf(variable.start), slotsOf(variable.lower), slotsOf(variable.upper)];
   const hasStart = variable.start !== UNDECLARED.start;
-  return { name, form, shape, entries, position, start, lower, upper, hasStart };
+  return { name, form, shape, structure, entries, report, position, start, lower, upper, hasStart };
 }
 
-function compileCone(relation: Relation, slotsOf: SlotsOf): CompiledCone[] {
+function compileCone(relation: Relation, slotsOf: SlotsOf, cancellation: () => Cancellation): CompiledCone[] {
   const { name, cone } = relation;
   if (!cone) return [];
-  const statedBy = scalarRows([relation], slotsOf).map((row) => row.name);
+  const statedBy = rowsOf(relation, slotsOf(relation.node), cancellation).map((row) => row.name);
   return [{ name, set: cone.set, slots: slotsOf(cone.rows), statedBy }];
 }
 
@@ -142,26 +165,14 @@ function compileOrigins({ origins }: Definition, slotsOf: SlotsOf, { steps }: Ta
   });
 }
 
-function scalarRows(relations: readonly Relation[], slotsOf: SlotsOf): StatedRow[] {
-  const stated: StatedRow[] = [];
-  for (const { name, kind, node, weight, hard, implied } of relations) {
-    const { rows, columns } = node;
-    const entries = slotsOf(node);
-    // A repeated equality would make the constraints' gradients dependent.
-    const isMirrored = kind === 'equalities' && rows === columns && isSymmetric(entries, rows);
-    entries.forEach((slot, entry) => {
-      if (implied && slot === ZERO) return;
-      if (isMirrored && entry % columns > entry / columns) return;
-      stated.push({ name: entryName(name, node, entry), weight, hard, slot });
-    });
-  }
-  return stated;
-}
-
-function squareToCheck({ name, kind, node, position }: Relation, slots: Int32Array): Square[] {
+function squareToCheck(
+  source: Omit<Square, 'order' | 'slots'> & { node: Node },
+  slots: Int32Array,
+): Square[] {
+  const { name, kind, node, isEmbedded, isArgument, position } = source;
   if (kind === 'equalities' || node.rows !== node.columns || node.rows === 1) return [];
   if (kind === 'blocks' && isSymmetric(slots, node.rows)) return [];
-  return [{ name, kind, position, order: node.rows, slots }];
+  return [{ name, kind, isEmbedded, isArgument, position, order: node.rows, slots }];
 }
 
 function unusedWarning({ name, shape, entries, position }: Variable, used: Uint8Array): string[] {

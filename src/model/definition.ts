@@ -1,6 +1,7 @@
 import { InputError, type Position } from '../base/errors.js';
 import { checkLimit } from '../base/limits.js';
-import { requireFinite } from './graph/create.js';
+import { complex } from './graph/complex.js';
+import { endToEnd, requireFinite } from './graph/create.js';
 import {
   checkedSize,
   leaf,
@@ -14,7 +15,17 @@ import {
   type Shape,
 } from './graph/node.js';
 
-export type Structure = 'full' | 'symmetric' | 'diagonal';
+/** A `skew` variable holds the entries below the diagonal only: the imaginary part of a Hermitian matrix. */
+export type Structure = 'full' | 'symmetric' | 'diagonal' | 'skew';
+
+export const PARTS = ['re', 'im'] as const;
+
+/** Where a variable's value goes in the result: `variables[key][member][part]`. */
+export interface Report {
+  readonly key: string;
+  readonly member?: number;
+  readonly part?: (typeof PARTS)[number];
+}
 
 export interface VariableDeclaration {
   readonly name: string;
@@ -26,6 +37,8 @@ export interface VariableDeclaration {
   readonly start: Node;
   readonly lower: Node;
   readonly upper: Node;
+  /** Under its name by default. */
+  readonly report?: Report;
   readonly position?: Position;
 }
 
@@ -36,9 +49,8 @@ export interface Variable extends VariableDeclaration {
 
 export interface Parameter {
   readonly name: string;
-  /** Of its first entry among those of all parameters. */
-  readonly offset: number;
-  readonly value: Constant;
+  /** The real part, and the imaginary one if it has one. */
+  readonly parts: readonly Constant[];
 }
 
 /** As MathOptFormat has it. */
@@ -46,9 +58,11 @@ export type NamedSet = { readonly type: string } & Readonly<Record<string, strin
 
 export interface Relation {
   readonly name: string;
-  /** The node's entries are = 0, or ≤ 0, or the matrix is ⪯ 0. */
+  /** The node's entries are = 0, or ≤ 0, or the matrix is ⪯ 0. Only that of equalities may be complex. */
   readonly kind: 'equalities' | 'inequalities' | 'blocks';
   readonly node: Node;
+  /** The matrix is the real embedding of a complex one. */
+  readonly isEmbedded?: boolean;
   readonly weight: number;
   readonly hard: boolean;
   /** Not stated by the user, and left out if it holds identically. */
@@ -66,6 +80,13 @@ export interface Origin {
   readonly position?: Position;
 }
 
+/** A complex value whose imaginary part must cancel. */
+export interface RealPart {
+  readonly node: Node;
+  readonly message: string;
+  readonly position?: Position;
+}
+
 export interface Objective {
   readonly node: Node;
   readonly maximize: boolean;
@@ -78,6 +99,9 @@ export class Definition {
   readonly variables: Variable[] = [];
   readonly parameters: Parameter[] = [];
   readonly relations: Relation[] = [];
+  readonly realParts: RealPart[] = [];
+  /** The functions' arguments that must be symmetric or Hermitian. */
+  readonly hermitians: Pick<Relation, 'name' | 'node' | 'position'>[] = [];
   readonly warnings: string[] = [];
   /** Variables, parameters and named expressions. */
   readonly names = new Map<string, Node>();
@@ -96,6 +120,15 @@ export class Definition {
     return this.counts.parameters;
   }
 
+  get parameterValues(): Float64Array {
+    return Float64Array.from(
+      endToEnd(
+        this.parameters.flatMap(({ parts }) => parts.map(({ data }) => data)),
+        Float64Array,
+      ),
+    );
+  }
+
   define(name: string, node: Node): void {
     if (this.names.has(name)) throw new InputError(`${name} is already defined`);
     this.names.set(name, node);
@@ -105,10 +138,12 @@ export class Definition {
     const { name, shape, structure } = declaration;
     const { rows, columns } = shape;
     const first = this.counts.variables;
-    const count = { full: rows * columns, symmetric: (rows * (rows + 1)) / 2, diagonal: rows }[structure];
+    const skew = (rows * (rows - 1)) / 2;
+    const count = { full: rows * columns, symmetric: skew + rows, diagonal: rows, skew }[structure];
     checkLimit('variables', first + count, 'the number of variables');
     const entries = tabulate(shape, (i, j) => {
       if (structure === 'diagonal') return i === j ? first + i : NO_ENTRY;
+      if (structure === 'skew') return i > j ? first + triangleEntry(i - 1, j) : NO_ENTRY;
       return first + (structure === 'symmetric' ? triangleEntry(i, j) : i * columns + j);
     });
     const node = leaf('variable', shape, entries);
@@ -118,13 +153,19 @@ export class Definition {
     return node;
   }
 
-  addParameter(name: string, value: Constant): void {
-    const offset = this.counts.parameters;
-    checkLimit('matrixEntries', offset + checkedSize(value), "the number of the parameters' entries");
-    const entries = tabulate(value, (i, j) => offset + i * value.columns + j);
-    this.define(name, leaf('parameter', value, entries));
-    this.parameters.push({ name, offset, value });
-    this.counts.parameters += entries.length;
+  addParameter(name: string, parts: readonly Constant[]): void {
+    const [re, im] = parts.map((value) => {
+      const offset = this.counts.parameters;
+      this.counts.parameters += checkedSize(value);
+      checkLimit('matrixEntries', this.counts.parameters, "the number of the parameters' entries");
+      return leaf(
+        'parameter',
+        value,
+        tabulate(value, (i, j) => offset + i * value.columns + j),
+      );
+    });
+    this.define(name, im ? complex(re, im) : re);
+    this.parameters.push({ name, parts });
   }
 
   addRelation(relation: Relation): void {
@@ -157,7 +198,14 @@ export class Definition {
 
   /** Runs `change`, and undoes all of it if it throws. */
   atomically(change: () => void): void {
-    const lists = [this.variables, this.parameters, this.relations, this.warnings];
+    const lists = [
+      this.variables,
+      this.parameters,
+      this.relations,
+      this.realParts,
+      this.hermitians,
+      this.warnings,
+    ];
     const tables = [this.names, this.constraintNames, this.pieces, this.origins] as Set<unknown>[];
     const lengths = lists.map((list) => list.length);
     const sizes = tables.map((table) => table.size);
@@ -177,6 +225,8 @@ export class Definition {
       variables: [...this.variables],
       parameters: [...this.parameters],
       relations: [...this.relations],
+      realParts: [...this.realParts],
+      hermitians: [...this.hermitians],
       warnings: [...this.warnings],
       names: new Map(this.names),
       constraintNames: new Set(this.constraintNames),

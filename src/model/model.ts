@@ -5,9 +5,16 @@ import { toProblem, type NonlinearProblem, type ProblemSource } from '../problem
 import { measureViolation } from '../problem/violation.js';
 import { compile, coordinateNames, type CompiledModel } from './compile.js';
 import { Definition } from './definition.js';
-import { describeShape, isVector, sameShape, sizeOf } from './graph/node.js';
+import { imaginaryPart, isComplex, realPart } from './graph/complex.js';
+import { describeShape, isVector, sameShape, sizeOf, type Constant } from './graph/node.js';
 import { readStatements } from './language/statements.js';
-import { readData, templateSource, type Data, type Interpolation } from './language/source.js';
+import {
+  readData,
+  templateSource,
+  type ComplexData,
+  type Data,
+  type Interpolation,
+} from './language/source.js';
 import { problemOf, type ModelData } from './problem.js';
 import { setUp } from './setup.js';
 
@@ -23,7 +30,7 @@ export interface Model extends ProblemSource {
   /** A tag that adds statements to this model and returns it. After an error the model is as it was. */
   add(strings: TemplateStringsArray, ...values: Interpolation[]): Model;
   /** A copy with other values for some parameters, which is not compiled again. */
-  with(parameters: Readonly<Record<string, Data>>): Model;
+  with(parameters: Readonly<Record<string, Data | ComplexData>>): Model;
   /** At a flat point like a result's `x`. The violation is in the default measure, and leaves out the bounds. */
   evaluate(x: ArrayLike<number>): { objective: number; violation: number };
   /** What each entry of `x` stands for. */
@@ -64,9 +71,7 @@ export function modelOf(definition: Definition, compiled?: CompiledModel): Model
   let stated: NonlinearProblem | undefined;
   const data = (): ModelData => {
     if (definition.variableCount === 0) throw new InputError('the model has no variables');
-    const parameters = new Float64Array(definition.parameterCount);
-    for (const { offset, value } of definition.parameters) parameters.set(value.data, offset);
-    return { compiled: (compiled ??= compile(definition)), parameters };
+    return { compiled: (compiled ??= compile(definition)), parameters: definition.parameterValues };
   };
   const problem = (): NonlinearProblem => (stated ??= problemOf(data()));
 
@@ -77,7 +82,11 @@ export function modelOf(definition: Definition, compiled?: CompiledModel): Model
       compiled = stated = undefined;
       return self;
     },
-    with: (values) => modelOf(withParameters(definition, values), data().compiled),
+    with(values) {
+      const changed = withParameters(definition, values);
+      const shared = data().compiled;
+      return modelOf(changed, shared.dependsOnParameters ? undefined : shared);
+    },
     evaluate: (x) => evaluate(problem(), x),
     get coordinates() {
       return coordinatesOf(data());
@@ -116,7 +125,7 @@ function coordinatesOf({ compiled, parameters }: ModelData): Model['coordinates'
   }));
 }
 
-function withParameters(original: Definition, values: Readonly<Record<string, Data>>): Definition {
+function withParameters(original: Definition, values: Readonly<Record<string, unknown>>): Definition {
   if (typeof values !== 'object' || values === null || isList(values))
     throw new InputError(`with() takes parameter values by name, not ${describeValue(values)}`);
   const definition = original.copy();
@@ -131,11 +140,17 @@ function setParameter({ parameters }: Definition, name: string, input: unknown):
     const hint = known ? `its parameters are ${known}` : `declare it as in "parameter ${name} = 1"`;
     throw new InputError(`the model has no parameter ${name}; ${hint}`);
   }
-  const old = parameters[index].value;
+  const old = parameters[index].parts[0];
   const value = readData(input, `parameter ${name}`);
   if (!sameShape(old, value) && !(isVector(old) && isVector(value) && sizeOf(old) === sizeOf(value)))
     throw new InputError(
       `parameter ${name} is ${describeShape(old)}, but the new value is ${describeShape(value)}`,
     );
-  parameters[index] = { ...parameters[index], value: { ...old, data: value.data } };
+  const { length } = parameters[index].parts;
+  if (length === 1 && isComplex(value))
+    throw new InputError(
+      `parameter ${name} is real, but the new value is complex; declare it with a complex value`,
+    );
+  const parts = [realPart(value), imaginaryPart(value)].slice(0, length) as Constant[];
+  parameters[index] = { name, parts: parts.map(({ data }) => ({ ...old, data })) };
 }

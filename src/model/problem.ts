@@ -1,17 +1,11 @@
-import { toRows, type DenseMatrix } from '../linalg/dense.js';
+import type { DenseMatrix } from '../linalg/dense.js';
 import type { SparseMatrix } from '../linalg/sparse.js';
 import type { SymmetricMap } from '../linalg/symmetric-map.js';
 import { scaled } from '../linalg/vector.js';
-import type {
-  BlockConstraint,
-  Constraint,
-  Multipliers,
-  NamedValues,
-  NonlinearProblem,
-} from '../problem/problem.js';
+import type { BlockConstraint, Constraint, Multipliers, NonlinearProblem } from '../problem/problem.js';
 import { formulasOf } from './analysis/formulas.js';
-import { type CompiledModel, type CompiledVariable, coordinateNames } from './compile.js';
-import { NO_ENTRY } from './graph/node.js';
+import { type CompiledModel, coordinateNames } from './compile.js';
+import { namedValues } from './named-values.js';
 import type { Block, Outputs, Rows } from './outputs.js';
 import { type Box, holdUnused, setUp } from './setup.js';
 import { Evaluator } from './tape/evaluator.js';
@@ -38,7 +32,7 @@ export function problemOf({ compiled, parameters }: ModelData): NonlinearProblem
     maximize: compiled.maximize,
     formulas: formulasOf(compiled, evaluator, () => problem, problemOver),
     variableName: (index) => coordinateNames(compiled)[index],
-    namedValues: (x) => Object.fromEntries(compiled.variables.map((v) => [v.name, valueOf(v, x)])),
+    namedValues: (x) => namedValues(compiled.variables, x),
   };
   return problem;
 }
@@ -139,10 +133,4 @@ function slotWeights(compiled: Outputs, objectiveWeight: number, multipliers: Mu
   add(compiled.inequalities.slots, multipliers.inequalities);
   compiled.blocks.forEach(({ slots }, k) => add(slots, multipliers.blocks[k].data));
   return weights;
-}
-
-function valueOf({ form, shape, entries }: CompiledVariable, x: Float64Array): NamedValues[string] {
-  const data = Float64Array.from(entries, (place) => (place === NO_ENTRY ? 0 : x[place]));
-  if (form === 'scalar') return data[0];
-  return form === 'vector' ? Array.from(data) : toRows({ ...shape, data });
 }

@@ -3,8 +3,9 @@ import { InputError } from '../base/errors.js';
 import { Random } from '../base/random.js';
 import { moveIntoDomains } from './analysis/domain-start.js';
 import { TapeReader } from './analysis/reader.js';
-import { entryName, warningAt, type CompiledModel, type CompiledVariable, type Square } from './compile.js';
+import { warningAt, type CompiledModel, type CompiledVariable, type Square } from './compile.js';
 import { isSymmetric, NO_ENTRY } from './graph/node.js';
+import { entryName } from './rows.js';
 import { Evaluator } from './tape/evaluator.js';
 import { GENERAL } from './tape/tape.js';
 
@@ -22,6 +23,8 @@ const ENTRY_ROUNDING = 1e-9;
 const MATRIX_ROUNDING = 1e-11;
 // A model made in a loop repeats its slips; more of them would bury the result.
 const MOST_WARNINGS = 10;
+// Each variable that may be to blame for an asymmetry costs an evaluation of the model.
+const MOST_SUSPECTS = 100;
 
 export function setUp(compiled: CompiledModel, parameters: Float64Array): Box & { warnings: string[] } {
   const evaluator = new Evaluator(compiled.setupPlan, parameters);
@@ -61,7 +64,7 @@ function fill(
   setting: keyof Box,
   values: Float64Array,
 ): void {
-  const { name, shape, entries, position } = variable;
+  const { name, shape, structure, entries, position } = variable;
   const slots = variable[setting];
   const fail = (entry: number, cause: string): never => {
     const what = setting === 'start' ? setting : `${setting} bound`;
@@ -71,7 +74,12 @@ function fill(
   entries.forEach((place, entry) => {
     const value = values[slots[slots.length === 1 ? 0 : entry]];
     if (Number.isNaN(value) || (setting === 'start' && !Number.isFinite(value))) fail(entry, `is ${value}`);
-    if (place === NO_ENTRY) {
+    if (place === NO_ENTRY && structure === 'skew') {
+      const mirror =
+        slots.length === 1 ? 0 : (entry % shape.rows) * shape.rows + Math.floor(entry / shape.rows);
+      if (setting === 'start' && differ(value, -values[slots[mirror]], largest))
+        fail(entry, `is ${value}, but the matrix must be Hermitian`);
+    } else if (place === NO_ENTRY) {
       if (setting === 'start' && slots.length > 1 && value !== 0)
         fail(entry, `is ${value}, but ${name} is diagonal`);
     } else if (Number.isNaN(target[place])) {
@@ -114,20 +122,27 @@ function checkSquares({ squares, variables }: CompiledModel, evaluator: Evaluato
     });
   }
   for (const square of open) {
-    const [i, j] = asymmetries.get(square) ?? [];
-    if (square.kind !== 'blocks' || i === undefined) continue;
-    const cause = `the matrix of "${square.name}" is not symmetric: entry (${i}, ${j}) differs from entry (${j}, ${i})`;
+    const entry = asymmetries.get(square);
+    if (square.kind !== 'blocks' || !entry) continue;
     const point = probe(box, PROBE_RADII[0], random);
-    const culprit = variables.find((variable) => isSymmetricWith(variable, square, evaluator, point));
-    const declaration =
-      culprit && `variable ${culprit.name}(${culprit.shape.rows}, ${culprit.shape.rows}) symmetric`;
-    const hint = declaration ? `declare "${declaration}", or ` : '';
-    throw new InputError(
-      `${cause}; ${hint}if its symmetric part is meant, write (M + M')/2`,
-      square.position,
-    );
+    const culprit = variables
+      .slice(0, MOST_SUSPECTS)
+      .find((variable) => !variable.report?.part && isSymmetricWith(variable, square, evaluator, point));
+    throw asymmetryError(square, entry, culprit);
   }
   return warnings;
+}
+
+function asymmetryError(square: Square, entry: [number, number], culprit?: CompiledVariable): InputError {
+  const { name, order, isEmbedded, isArgument, position } = square;
+  const [i, j] = entry.map((index) => ((index - 1) % (isEmbedded ? order / 2 : order)) + 1);
+  const [property, mirror] = isEmbedded ? ['Hermitian', 'the conjugate of entry'] : ['symmetric', 'entry'];
+  const subject = isArgument ? name : `the matrix of "${name}"`;
+  const cause = `${subject} is not ${property}: entry (${i}, ${j}) differs from ${mirror} (${j}, ${i})`;
+  const declaration =
+    culprit && `variable ${culprit.name}(${culprit.shape.rows}, ${culprit.shape.rows}) symmetric`;
+  const hint = declaration ? `declare "${declaration}", or ` : '';
+  return new InputError(`${cause}; ${hint}if its ${property} part is meant, write (M + M')/2`, position);
 }
 
 /** Whether the square would be symmetric at this point if the variable were. */

@@ -40,8 +40,8 @@ export class Diagnosis {
   ) {}
 
   /** As in `abs on line 3`. */
-  nameOf(slot: number): string {
-    const { name, position } = this.originOf(slot);
+  nameOf(slot: number, isSought = false): string {
+    const { name, position } = this.originOf(slot, isSought);
     return position ? `${name} on line ${position.line}` : name;
   }
 
@@ -68,7 +68,7 @@ export class Diagnosis {
           pressure().isPushed(slot, direction) && !pressure().replacement(slot, direction);
         const advice =
           'it cannot be smoothed where the model uses it, so solve each side of the kink by itself';
-        if (DIRECTIONS.some(isKept)) return `at a kink of ${this.nameOf(slot)}: ${advice}`;
+        if (DIRECTIONS.some(isKept)) return `at a kink of ${this.nameOf(slot, true)}: ${advice}`;
       } else if (reader.functionAt(slot) && Math.abs(reader.values[slot]) > HUGE) {
         return `where ${this.nameOf(slot)} is about to overflow: rescale its argument`;
       } else if (this.isAtEdge(slot)) {

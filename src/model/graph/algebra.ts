@@ -1,7 +1,8 @@
 // Arithmetic on nodes, with MATLAB's meaning. Shapes that do not fit throw an InputError.
 import { InputError } from '../../base/errors.js';
 import type { FunctionName } from '../scalar-functions.js';
-import { diagonalOf, eye, select, tile, transpose, vectorize } from './arrange.js';
+import { assemble, diagonalOf, eye, select, tile, transpose, vectorize } from './arrange.js';
+import { complex, imaginaryPart, isComplex, partsOf, realPart } from './complex.js';
 import { create } from './create.js';
 import {
   describeShape,
@@ -12,6 +13,7 @@ import {
   requireSquare,
   sameShape,
   SCALAR,
+  scalar,
   type Node,
   type Shape,
 } from './node.js';
@@ -64,8 +66,45 @@ export function apply(name: FunctionName, a: Node, b?: Node): Node {
 
 /** a ./ b */
 export function divide(a: Node, b: Node): Node {
+  if (isComplex(b)) return divide(times(a, conjugate(b)), squaredModulus(b));
+  if (isComplex(a)) return complex(divide(realPart(a), b), divide(imaginaryPart(a), b));
   if (b.kind === 'constant' && b.data.includes(0)) throw new InputError('division by zero');
   return apply('divide', a, b);
+}
+
+export function conjugate(node: Node): Node {
+  return isComplex(node) ? complex(realPart(node), scale(-1, imaginaryPart(node))) : node;
+}
+
+/** a' */
+export function adjoint(node: Node): Node {
+  return conjugate(transpose(node));
+}
+
+/** Entry by entry. */
+export function squaredModulus(node: Node): Node {
+  return partsOf(node)
+    .map((part) => times(part, part))
+    .reduce(add);
+}
+
+/** [re, −im; im, re], which has each eigenvalue and singular value of a complex matrix twice. A real one stays. */
+export function embedding(node: Node): Node {
+  if (!isComplex(node)) return node;
+  const { rows, columns, args } = node;
+  return assemble({ rows: 2 * rows, columns: 2 * columns }, [
+    { node: args[0], top: 0, left: 0 },
+    { node: scale(-1, args[1]), top: 0, left: columns },
+    { node: args[1], top: rows, left: 0 },
+    { node: args[0], top: rows, left: columns },
+  ]);
+}
+
+/** [re; im]. A real matrix stays. */
+export function stacked(node: Node): Node {
+  if (!isComplex(node)) return node;
+  const { rows, columns, args } = node;
+  return select(args, { rows: 2 * rows, columns }, (i, j) => i * columns + j);
 }
 
 /** a \ b */
@@ -76,6 +115,17 @@ export function solve(a: Node, b: Node): Node {
     throw new InputError(`cannot solve a ${describeShape(a)} system for a ${describeShape(b)} right side`);
   // As a product it is seen to be affine where b is.
   if (!a.hasVariables && b.hasVariables) return product(inverse(a), b);
+  if (isComplex(a)) {
+    const right = select(
+      [realPart(b), imaginaryPart(b)],
+      { ...b, rows: 2 * b.rows },
+      (i, j) => i * b.columns + j,
+    );
+    const both = solve(embedding(a), right);
+    const half = (top: number): Node => select([both], b, (i, j) => (top + i) * b.columns + j);
+    return complex(half(0), half(b.rows));
+  }
+  if (isComplex(b)) return complex(solve(a, realPart(b)), solve(a, imaginaryPart(b)));
   return create({ kind: 'solve' }, b, [a, b]);
 }
 
@@ -100,12 +150,25 @@ export function inverse(node: Node): Node {
 
 export function logdet(node: Node): Node {
   requireSquare(node, 'logdet');
+  if (isComplex(node)) return scale(0.5, logdet(embedding(node)));
   return create({ kind: 'logdet' }, SCALAR, [node]);
+}
+
+/** The square of each norm and absolute value that has been made. It is smooth where they are not. */
+export const SQUARES = new WeakMap<Node, () => Node>();
+
+/** a .^ b */
+export function entrywisePower(base: Node, exponent: Node): Node {
+  const count = numberOf(exponent);
+  if (count === 2 && SQUARES.has(base)) return SQUARES.get(base)!();
+  if (!isComplex(base) || !Number.isSafeInteger(count) || count === 0) return apply('power', base, exponent);
+  const result = repeatedProduct(base, Math.abs(count as number), times) as Node;
+  return (count as number) < 0 ? divide(scalar(1), result) : result;
 }
 
 /** a ^ b */
 export function power(base: Node, exponent: Node): Node {
-  if (isScalar(base) && isScalar(exponent)) return apply('power', base, exponent);
+  if (isScalar(base) && isScalar(exponent)) return entrywisePower(base, exponent);
   const count = numberOf(exponent);
   if (base.rows !== base.columns || count === undefined || !Number.isSafeInteger(count)) {
     throw new InputError(
@@ -113,13 +176,17 @@ export function power(base: Node, exponent: Node): Node {
         'with this exponent; .^ works entry by entry',
     );
   }
+  return repeatedProduct(count < 0 ? inverse(base) : base, Math.abs(count), product) ?? eye(base.rows);
+}
+
+function repeatedProduct(base: Node, count: number, multiply: typeof product): Node | undefined {
   let result: Node | undefined;
-  let square = count < 0 ? inverse(base) : base;
-  for (let rest = Math.abs(count); rest > 0; rest = Math.floor(rest / 2)) {
-    if (rest % 2 === 1) result = result ? product(result, square) : square;
-    if (rest > 1) square = product(square, square);
+  let square = base;
+  for (let rest = count; rest > 0; rest = Math.floor(rest / 2)) {
+    if (rest % 2 === 1) result = result ? multiply(result, square) : square;
+    if (rest > 1) square = multiply(square, square);
   }
-  return result ?? eye(base.rows);
+  return result;
 }
 
 export function columnSums(node: Node): Node {
@@ -132,7 +199,10 @@ export function total(node: Node): Node {
 
 export function trace(node: Node): Node {
   requireSquare(node, 'trace');
+  if (isComplex(node)) return complex(trace(realPart(node)), trace(imaginaryPart(node)));
   // The rest of a product is not needed.
+  if (node.kind === 'sum' && node.args.every((term) => term.kind === 'product' && sameShape(term, node)))
+    return weightedSum(node.args.map(trace), node.weights);
   if (node.kind === 'product') return total(times(node.args[0], transpose(node.args[1])));
   return total(diagonalOf(node));
 }

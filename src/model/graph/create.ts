@@ -5,6 +5,7 @@ import { lu } from '../../linalg/lu.js';
 import { multiply } from '../../linalg/product.js';
 import { logDeterminant } from '../log-determinant.js';
 import { FUNCTIONS } from '../scalar-functions.js';
+import { complex, imaginaryPart, isComplex, partsOf, realPart } from './complex.js';
 import {
   checkedSize,
   constant,
@@ -15,11 +16,12 @@ import {
   type Shape,
 } from './node.js';
 
-type Compound = Exclude<Operation, { kind: 'constant' }>;
+type Compound = Exclude<Operation, { kind: 'constant' | 'complex' }>;
 
 /** A node whose shapes have been checked. An operation on constants is carried out at once. */
 export function create(operation: Compound, { rows, columns }: Shape, args: readonly Node[]): Node {
   const size = checkedSize({ rows, columns });
+  if (args.some(isComplex)) return createByParts(operation, { rows, columns }, args);
   if (args.every((arg) => arg.kind === 'constant')) {
     const data = fold(operation, size, args);
     if (data.some(Number.isNaN)) throw new InputError('the result is undefined (not a real number)');
@@ -29,7 +31,22 @@ export function create(operation: Compound, { rows, columns }: Shape, args: read
   return { rows, columns, args, hasVariables: args.some((arg) => arg.hasVariables), ...operation };
 }
 
+function createByParts(operation: Compound, shape: Shape, args: readonly Node[]): Node {
+  const make = (parts: readonly Node[]): Node => create(operation, shape, parts);
+  if (operation.kind === 'select' || operation.kind === 'sum')
+    return complex(make(args.map(realPart)), make(args.map(imaginaryPart)));
+  if (operation.kind !== 'times' && operation.kind !== 'product')
+    throw new InputError('this needs real values; write real(…) or abs(…)');
+  const terms = partsOf(args[0]).flatMap((a) => partsOf(args[1]).map((b) => make([a, b])));
+  if (terms.length === 2) return complex(terms[0], terms[1]);
+  return complex(
+    create({ kind: 'sum', weights: [1, -1] }, shape, [terms[0], terms[3]]),
+    create({ kind: 'sum', weights: [1, 1] }, shape, [terms[1], terms[2]]),
+  );
+}
+
 export function requireFinite(node: Node): void {
+  if (isComplex(node)) node.args.forEach(requireFinite);
   if (node.kind === 'constant' && !allFinite(node.data))
     throw new InputError("an infinite value can only be a bound in a variable's declaration");
 }

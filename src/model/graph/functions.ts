@@ -1,7 +1,8 @@
 // Norms, extremes and other convex functions of a whole vector or matrix.
 import type { FunctionName } from '../scalar-functions.js';
-import { apply, scale, times, total } from './algebra.js';
+import { apply, embedding, scale, squaredModulus, SQUARES, times, total } from './algebra.js';
 import { assemble, select, transpose, vectorize } from './arrange.js';
+import { complex, imaginaryPart, isComplex, realPart } from './complex.js';
 import { create } from './create.js';
 import { isScalar, requireSquare, SCALAR, type Node } from './node.js';
 
@@ -34,33 +35,47 @@ export function relativeEntropy(a: Node, b: Node): Node {
 }
 
 export function euclideanNorm(node: Node): Node {
-  return apply('sqrt', total(times(node, node)));
+  return rootOf(total(squaredModulus(node)));
 }
 
-/** Of the symmetric matrix with this lower triangle. */
+/** Entry by entry. */
+export function modulus(node: Node): Node {
+  if (isComplex(node)) return rootOf(squaredModulus(node));
+  const result = apply('abs', node);
+  SQUARES.set(result, () => times(node, node));
+  return result;
+}
+
+/** Entry by entry. */
+export function exponential(node: Node): Node {
+  const size = apply('exp', realPart(node));
+  if (!isComplex(node)) return size;
+  const angle = imaginaryPart(node);
+  return complex(times(size, apply('cos', angle)), times(size, apply('sin', angle)));
+}
+
+function rootOf(square: Node): Node {
+  const root = apply('sqrt', square);
+  SQUARES.set(root, () => square);
+  return root;
+}
+
+/** Of the symmetric or Hermitian matrix with this lower triangle. */
 export function largestEigenvalue(node: Node): Node {
   requireSquare(node, 'an eigenvalue');
-  return isScalar(node) ? node : create({ kind: 'eigenvalues', count: 1 }, SCALAR, [node]);
+  return isScalar(node)
+    ? realPart(node)
+    : create({ kind: 'eigenvalues', count: 1 }, SCALAR, [embedding(node)]);
 }
 
 export function spectralNorm(node: Node): Node {
-  return largestEigenvalue(dilation(node));
+  return largestEigenvalue(dilation(embedding(node)));
 }
 
 export function nuclearNorm(node: Node): Node {
+  if (isComplex(node)) return scale(0.5, nuclearNorm(embedding(node)));
   const wide = node.rows <= node.columns ? node : transpose(node);
   return create({ kind: 'eigenvalues', count: wide.rows }, SCALAR, [dilation(wide)]);
-}
-
-/** [re, −im; im, re], which has each eigenvalue and singular value of the complex matrix twice. */
-export function hermitianEmbedding(re: Node, im: Node): Node {
-  const { rows, columns } = re;
-  return assemble({ rows: 2 * rows, columns: 2 * columns }, [
-    { node: re, top: 0, left: 0 },
-    { node: scale(-1, im), top: 0, left: columns },
-    { node: im, top: rows, left: 0 },
-    { node: re, top: rows, left: columns },
-  ]);
 }
 
 /** [0, A; Aᵀ, 0], whose eigenvalues are the singular values of A with both signs. */

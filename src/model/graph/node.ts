@@ -25,6 +25,8 @@ export type Operation =
   | { readonly kind: 'function'; readonly name: FunctionName }
   /** The sum of the `count` largest. If they are several, the matrix is [0, A; Aᵀ, 0] and A has `count` rows. */
   | { readonly kind: 'eigenvalues'; readonly count: number }
+  /** The arguments are the real and the imaginary part. No other node has a complex argument. */
+  | { readonly kind: 'complex' }
   | { readonly kind: 'times' | 'product' | 'solve' | 'logdet' };
 
 /** A matrix-valued expression. Nodes never change, and one that is used twice is shared. */

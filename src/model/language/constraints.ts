@@ -1,11 +1,13 @@
 import { InputError } from '../../base/errors.js';
 import { warningAt } from '../compile.js';
 import type { Relation } from '../definition.js';
-import { commonShape, scale, subtract } from '../graph/algebra.js';
+import { commonShape, embedding, scale, subtract } from '../graph/algebra.js';
 import { arrow } from '../graph/arrange.js';
+import { isComplex } from '../graph/complex.js';
 import { describeShape, isScalar, numberOf, requireSquare, sameShape, type Node } from '../graph/node.js';
 import { NORMED_VECTORS } from './builtins.js';
 import { at, type Lexer, type Token } from './lexer.js';
+import { memberName } from './scope.js';
 import type { Reading } from './statements.js';
 
 const COMPARISONS = ['==', '<=', '>=', '<<', '>>'];
@@ -14,7 +16,7 @@ const LONGEST_TEXT_NAME = 40;
 
 /** `NAME: A <= B, hard, weight 10`, or a chain `A <= B <= C`. */
 export function readConstraint(reading: Reading): void {
-  const { lexer, formulas, definition } = reading;
+  const { lexer, formulas, scope, definition } = reading;
   const label = readLabel(lexer);
   const first = lexer.peek();
   formulas.spreadScalar = undefined;
@@ -24,13 +26,19 @@ export function readConstraint(reading: Reading): void {
     operators.push(readComparison(lexer, operators[0]));
     sides.push(formulas.formula());
   }
-  const stem = label?.text ?? shortened(lexer.textFrom(first));
+  const text = label?.text ?? shortened(lexer.textFrom(first));
+  const { indices } = scope;
+  const stem = memberName(label || indices.length === 0 ? text : `${text} `, indices);
   const options = readOptions(reading);
   operators.forEach((operator, k) => {
     const isLower = (k === 0) === operator.text.startsWith('<');
     const full = operators.length === 1 ? stem : `${stem}.${isLower ? 'lower' : 'upper'}`;
     const name = label ? full : definition.unusedConstraintName(full);
-    const relation = at(operator, () => relate(operator.text, sides[k], sides[k + 1]));
+    const isOrdered = operator.text === '<=' || operator.text === '>=';
+    const [left, right] = sides
+      .slice(k, k + 2)
+      .map((side) => (isOrdered ? formulas.real(side, `each side of ${operator.text}`, operator) : side));
+    const relation = at(operator, () => relate(operator.text, left, right));
     const position = { line: operator.line, column: operator.column };
     at(label ?? first, () => definition.addRelation({ name, ...relation, ...options, position }));
   });
@@ -93,11 +101,12 @@ function readOptions({ lexer, formulas }: Reading): Pick<Relation, 'weight' | 'h
   return options;
 }
 
-function relate(operator: string, left: Node, right: Node): Pick<Relation, 'kind' | 'node'> {
+function relate(operator: string, left: Node, right: Node): Pick<Relation, 'kind' | 'node' | 'isEmbedded'> {
   const [small, large] = operator.startsWith('>') ? [right, left] : [left, right];
   if (isSemidefinite(operator)) {
     checkMatrixSides(operator, left, right);
-    return { kind: 'blocks', node: subtract(small, large) };
+    const node = subtract(small, large);
+    return { kind: 'blocks', node: embedding(node), isEmbedded: isComplex(node) };
   }
   commonShape(left, right, 'compare');
   if (operator === '==') return { kind: 'equalities', node: subtract(left, right) };

@@ -1,14 +1,17 @@
-import { InputError } from '../../base/errors.js';
+import { InputError, type Position } from '../../base/errors.js';
 import { checkLimit } from '../../base/limits.js';
 import type { Definition } from '../definition.js';
 import * as algebra from '../graph/algebra.js';
 import { transpose } from '../graph/arrange.js';
-import { isScalar, numberOf, scalar, sizeOf, type Constant, type Node, type Shape } from '../graph/node.js';
+import { complex, isComplex, partsOf, realPart } from '../graph/complex.js';
+import { isScalar, numberOf, scalar, sizeOf, type Node, type Shape } from '../graph/node.js';
 import { blockMatrix } from './block-matrix.js';
-import { BUILTINS, call, CONSTANTS, INSTEAD } from './builtins.js';
+import { BUILTINS, call, CONSTANTS, FROBENIUS, INSTEAD, type Demands } from './builtins.js';
 import { index, range, type Subscript } from './indexing.js';
 import { at, type Lexer, type Token } from './lexer.js';
+import { readTerms } from './loops.js';
 import { readBlockRows } from './matrix-literal.js';
+import { memberName, type Scope } from './scope.js';
 import { isSource, type Source } from './source.js';
 
 type Operator = (a: Node, b: Node) => Node;
@@ -23,10 +26,18 @@ const PRODUCTS = new Map<string, Operator>([
 
 const POWERS = new Map<string, Operator>([
   ['^', algebra.power],
-  ['.^', (a, b) => algebra.apply('power', a, b)],
+  ['.^', algebra.entrywisePower],
+]);
+
+const TRANSPOSES = new Map<string, (node: Node) => Node>([
+  ["'", algebra.adjoint],
+  [".'", transpose],
 ]);
 
 const FALLIBLE = new Set<Node['kind']>(['function', 'solve', 'logdet', 'eigenvalues']);
+
+// A function of the language has its kink or its singularity within this many nodes of its result.
+const FUNCTION_DEPTH = 3;
 
 // A node takes about as much memory as this many matrix entries.
 const NODE_ENTRIES = 25;
@@ -45,18 +56,49 @@ export class FormulaReader {
   constructor(
     private readonly lexer: Lexer,
     private readonly definition: Definition,
-    /** Puts an interpolated expression among the definition's pieces, if it may not be there yet. */
+    private readonly scope: Scope,
+    /** Puts an interpolated expression among the scope's pieces, if it may not be there yet. */
     private readonly readPiece?: (piece: Source) => void,
   ) {}
 
   formula(): Node {
+    return this.valueOrRange(false) as Node;
+  }
+
+  /** Undefined for an empty range. */
+  possiblyEmpty(): Node | undefined {
+    return this.valueOrRange(true);
+  }
+
+  /** `{a}` */
+  braced(): Node {
+    const open = this.lexer.expect('{');
+    const node = this.inside('round', open, () => this.formula());
+    this.close(open, '}');
+    return node;
+  }
+
+  /** The real part of a value whose imaginary part must cancel, which is tested when the model is compiled. */
+  real(node: Node, what: string, token: Token): Node {
+    if (!isComplex(node)) return node;
+    const message = `${what} must be real, but has an imaginary part; write real(…) or abs(…)`;
+    if (node.args[1].kind === 'constant') throw new InputError(message, token);
+    this.definition.realParts.push({ node, message, position: this.positionOf(token) });
+    return realPart(node);
+  }
+
+  private valueOrRange(mayBeEmpty: boolean): Node | undefined {
     const parts = [this.sum()];
     const colon = this.peek();
     while (parts.length < 3 && this.peek().text === ':') {
       this.lexer.next();
       parts.push(this.sum());
     }
-    return parts.length === 1 ? parts[0] : this.build(colon, () => range(parts));
+    if (parts.length === 1) return parts[0];
+    const row = at(colon, () => range(parts));
+    if (!row && !mayBeEmpty)
+      throw new InputError(`the range ${parts.map(numberOf).join(':')} is empty`, colon);
+    return row && this.build(colon, () => row);
   }
 
   /** A formula that may run over several lines, as if in round brackets. */
@@ -66,7 +108,12 @@ export class FormulaReader {
 
   /** `(a, b, …)` */
   argumentList(): Node[] {
-    return this.list(() => this.formula());
+    return this.list(() => {
+      const isFrobenius = this.peek().text === "'" && this.lexer.peek(1).text === 'fro';
+      if (!isFrobenius) return this.formula();
+      for (const text of ["'", 'fro', "'"]) this.lexer.expect(text);
+      return FROBENIUS;
+    });
   }
 
   private sum(): Node {
@@ -125,9 +172,14 @@ export class FormulaReader {
       if (raise) {
         if (hasPower) throw new InputError('a^b^c is ambiguous; write (a^b)^c or a^(b^c)', token);
         hasPower = true;
-        node = this.combine(this.operator(), raise, node, this.signed(true));
-      } else if (token.text === "'" && !this.startsEntry(token)) {
-        node = this.combine(this.lexer.next(), transpose, node, node);
+        this.operator();
+        const exponent = this.real(this.signed(true), 'an exponent', token);
+        const count = numberOf(exponent);
+        if (!Number.isInteger(count)) node = this.real(node, 'the base of this power', token);
+        node = this.combine(token, raise, node, exponent);
+      } else if (TRANSPOSES.has(token.text) && !this.startsEntry(token)) {
+        const operand = node;
+        node = this.build(this.lexer.next(), () => TRANSPOSES.get(token.text)!(operand));
       } else {
         return node;
       }
@@ -137,6 +189,7 @@ export class FormulaReader {
   private primary(): Node {
     const token = this.peek();
     if (token.kind === 'number') return scalar(Number(this.lexer.next().text));
+    if (token.kind === 'imaginary') return complex(scalar(0), scalar(Number(this.lexer.next().text)));
     if (token.kind === 'name') return this.named(this.lexer.next());
     if (token.text === '[') return this.matrix();
     if (token.value) return this.indexed(this.interpolated(this.lexer.next(), token.value));
@@ -146,31 +199,67 @@ export class FormulaReader {
     return node;
   }
 
-  private interpolated(token: Token, value: Constant | Source): Node {
+  private interpolated(token: Token, value: Node | Source): Node {
     if (!isSource(value)) return value;
     at(token, () => this.readPiece?.(value));
-    return this.definition.pieces.get(value) as Node;
+    return this.scope.piece(value) as Node;
   }
 
   private named(token: Token): Node {
     const name = token.text;
     if (name === 'end' && this.lastIndex) return scalar(this.lastIndex());
-    const known = this.definition.names.get(name) ?? CONSTANTS.get(name);
+    if (this.peek().text === '{') return this.indexed(this.member(token));
+    const known = this.scope.find(name) ?? CONSTANTS.get(name);
     if (known) return this.indexed(known);
+    if (this.scope.isTaken(name)) {
+      const hint = `name one member, as in ${name}{1}, or add over them, as in sum(${name}{k} for k = 1:N)`;
+      throw new InputError(`${name} is a family; ${hint}`, token);
+    }
     const builtin = BUILTINS.get(name);
     if (!builtin) throw new InputError(`${name.slice(0, 40)} is not defined${this.suggestion(name)}`, token);
     if (this.peek().text !== '(') this.lexer.expected(`"(" after the function ${name}`);
-    const args = this.argumentList();
-    return this.located(
-      token,
-      name,
-      args,
-      this.build(token, () => call(name, builtin, args)),
+    const demands = this.demandsOf(token);
+    const { lexer, scope, definition } = this;
+    const reading = { lexer, formulas: this, scope, definition };
+    const terms =
+      builtin.over && this.inside('round', this.peek(), () => readTerms(reading, () => this.formula()));
+    const args = terms ?? this.argumentList();
+    const result = this.build(token, () =>
+      terms ? builtin.over!(terms, demands) : call(name, builtin, args, demands),
     );
+    return this.located(token, name, args, result);
+  }
+
+  private demandsOf(token: Token): Demands {
+    const name = `the argument of ${token.text}`;
+    return {
+      real: (node) => this.real(node, name, token),
+      hermitian: (node) => this.definition.hermitians.push({ name, node, position: this.positionOf(token) }),
+    };
+  }
+
+  private member(token: Token): Node {
+    const { scope } = this;
+    const family = token.text.slice(0, 40);
+    if (!scope.member(token.text, 1)) {
+      const hint = scope.find(token.text)
+        ? `index it with round brackets`
+        : `declare it as in "variable ${family}{N}"`;
+      throw new InputError(`${family} is not a family; ${hint}`, token);
+    }
+    const outer = this.lastIndex;
+    this.lastIndex = () => scope.familySize(token.text);
+    const index = numberOf(this.braced());
+    this.lastIndex = outer;
+    if (index === undefined) throw new InputError('the index of a member must be one constant number', token);
+    const member = scope.member(token.text, index);
+    if (member) return member;
+    const members = `its members are 1 to ${scope.familySize(token.text)}`;
+    throw new InputError(`there is no ${memberName(family, [index])}; ${members}`, token);
   }
 
   private suggestion(name: string): string {
-    const similar = [...this.definition.names.keys(), ...BUILTINS.keys()].find(
+    const similar = [...this.scope.names, ...BUILTINS.keys()].find(
       (other) => other.toLowerCase() === name.toLowerCase(),
     );
     const hint = INSTEAD.get(name) ?? (similar && `did you mean ${similar}?`);
@@ -204,9 +293,9 @@ export class FormulaReader {
     return items;
   }
 
-  private close(open: Token): void {
+  private close(open: Token, bracket = ')'): void {
     this.lexer.skipNewlines();
-    this.lexer.expect(')', ` to close the bracket of line ${open.line}, column ${open.column}`);
+    this.lexer.expect(bracket, ` to close the bracket of line ${open.line}, column ${open.column}`);
   }
 
   private matrix(): Node {
@@ -255,19 +344,28 @@ export class FormulaReader {
     );
   }
 
-  /** Notes the place of a function that may have a kink or be undefined. An `expression` has no line to give. */
-  private located({ line, column }: Token, name: string, args: readonly Node[], result: Node): Node {
-    let node = result;
-    while ((node.kind === 'sum' || node.kind === 'select') && !args.includes(node))
-      node = node.args[0] ?? args[0];
-    if (FALLIBLE.has(node.kind) && !args.includes(node) && !this.definition.origins.has(node))
-      this.definition.origins.set(node, { name, position: this.readPiece && { line, column } });
+  /** Notes the place of a function that may have a kink or be undefined. */
+  private located(token: Token, name: string, args: readonly Node[], result: Node): Node {
+    const { origins } = this.definition;
+    const given = new Set(args.flatMap(partsOf));
+    const visit = (node: Node, depth: number): void => {
+      if (given.has(node) || origins.has(node)) return;
+      if (FALLIBLE.has(node.kind)) origins.set(node, { name, position: this.positionOf(token) });
+      else if (depth < FUNCTION_DEPTH) for (const arg of node.args) visit(arg, depth + 1);
+    };
+    for (const part of partsOf(result)) visit(part, 1);
     return result;
+  }
+
+  /** An `expression` has no line to give. */
+  private positionOf({ line, column }: Token): Position | undefined {
+    return this.readPiece && { line, column };
   }
 
   private build(token: Token, make: () => Node): Node {
     const node = at(token, make);
-    this.definition.account(NODE_ENTRIES + ('entries' in node || 'data' in node ? sizeOf(node) : 0), token);
+    for (const part of partsOf(node))
+      this.definition.account(NODE_ENTRIES + ('entries' in part || 'data' in part ? sizeOf(part) : 0), token);
     return node;
   }
 }

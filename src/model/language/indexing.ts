@@ -8,14 +8,14 @@ const RANGE_ROUNDING = 1e-10;
 /** An index, or `:` for all. */
 export type Subscript = Node | 'all';
 
-/** first:last or first:step:last, as a row. */
-export function range(parts: readonly Node[]): Node {
+/** first:last or first:step:last, as a row. Undefined if it is empty. */
+export function range(parts: readonly Node[]): Node | undefined {
   const numbers = parts.map(numberOf);
   if (!numbers.every((number): number is number => Number.isFinite(number)))
     throw new InputError('a range needs constant, finite numbers');
   const [first, step, last] = numbers.length === 2 ? [numbers[0], 1, numbers[1]] : numbers;
   const count = step === 0 ? 0 : Math.floor((last - first) / step + RANGE_ROUNDING) + 1;
-  if (!(count >= 1)) throw new InputError(`the range ${numbers.join(':')} is empty`);
+  if (!(count >= 1)) return undefined;
   const result = filled({ rows: 1, columns: count }, 0);
   for (let k = 0; k < count; k++) result.data[k] = first + k * step;
   return result;
@@ -46,7 +46,7 @@ function singleIndex(node: Node, subscript: Subscript): Node {
 function places(subscript: Subscript, count: number, what: string, node: Node): ArrayLike<number> {
   if (subscript === 'all') return new Int32Array(count).map((_, k) => k);
   if (subscript.kind !== 'constant')
-    throw new InputError('an index must be constant, with no parameter or variable in it');
+    throw new InputError('an index must be constant and real, with no parameter or variable in it');
   return subscript.data.map((place) => {
     if (Number.isInteger(place) && place >= 1 && place <= count) return place - 1;
     const hint = place === 0 ? '; indices start at 1' : isScalar(node) ? '; a product is written with *' : '';

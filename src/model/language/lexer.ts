@@ -1,12 +1,12 @@
 import { InputError } from '../../base/errors.js';
-import { numberOf, type Constant } from '../graph/node.js';
+import { numberOf, type Node } from '../graph/node.js';
 import { isSource, PLACEHOLDER, type Source } from './source.js';
 
 export interface Token {
-  readonly kind: 'number' | 'name' | 'symbol' | 'value' | 'newline' | 'end';
+  readonly kind: 'number' | 'imaginary' | 'name' | 'symbol' | 'value' | 'newline' | 'end';
   /** A symbol in its ASCII spelling. */
   readonly text: string;
-  readonly value?: Constant | Source;
+  readonly value?: Node | Source;
   /** Whether white space comes before it, which separates the entries of a matrix. */
   readonly spaced: boolean;
   readonly line: number;
@@ -23,7 +23,8 @@ const CONTINUATION = /\.\.\.[^\S\r\n]*(?:[#%][^\r\n]*)?(?:\r\r\n|\r\n?|\n)/y;
 const NUMBER = /(?:\d+(?:\.(?![*/^\\'.])\d*)?|\.\d+)(?:[eE][-+−]?\d+)?/y;
 // Unicode counts the ᵀ of a transpose as a letter. The bound on the length keeps the matcher's stack small.
 const NAME = /(?!ᵀ)[\p{L}_](?:(?!ᵀ)[\p{L}\p{M}\d_₀-₉]){0,1000}/uy;
-const SYMBOL = /<<|>>|<=|>=|==|=[<>]|[!~]=|\*\*|\\\\|\.[*/^'’]|[-+*/\\^'()[\],;:=<>]/y;
+const IMAGINARY_UNIT = /[ij](?![\p{L}\d_])/uy;
+const SYMBOL = /<<|>>|<=|>=|==|=[<>]|[!~]=|\*\*|\\\\|\.[*/^'’]|[-+*/\\^'()[\]{},;:=<>]/y;
 // A typeset 10 000, which in a matrix would be read as two entries.
 const GROUPED_DIGITS = /[\u00a0\u2009\u202f]\d{3}(?!\d)/y;
 
@@ -31,7 +32,8 @@ const GROUPED_DIGITS = /[\u00a0\u2009\u202f]\d{3}(?!\d)/y;
 const SPELLINGS = new Map(
   Object.entries({
     '-': ['−', '‐', '‑', '‒', '–'],
-    "'": ['’', '‘', '′', '´', 'ᵀ', ".'", '.’'],
+    "'": ['’', '‘', '′', '´'],
+    ".'": ['ᵀ', '.’'],
     '*': ['×', '·', '⋅', '∗'],
     '\\': ['\\\\'],
     '<=': ['≤', '⩽'],
@@ -55,12 +57,21 @@ const HINTS = new Map([
   ['$', 'in a template, leave a space between \\ and ${…}'],
 ]);
 
+/** The `for` of each clause in a pair of brackets, and the closing bracket. */
+interface LoopClauses {
+  readonly starts: readonly Token[];
+  readonly close: Token;
+}
+
 /** Reads tokens as they are asked for, so that a large file is never held as a list of them. */
 export class Lexer {
   private readonly ahead: Token[] = [];
   private offset = 0;
   private line = 1;
   private lineStart = 0;
+  private hasLoops?: boolean;
+  /** By the offset of the opening bracket. */
+  private readonly clauses = new Map<number, LoopClauses | undefined>();
   /** The token last taken. */
   previous?: Token;
 
@@ -101,16 +112,56 @@ export class Lexer {
     while (this.peek().kind === 'newline') this.next();
   }
 
+  /** Goes back, or ahead, so that this token is the next. */
+  rewindTo(token: Token): void {
+    this.ahead.length = 0;
+    this.ahead.push(token);
+    this.offset = token.end;
+    const breaks = token.kind === 'newline';
+    this.line = token.line + Number(breaks);
+    this.lineStart = breaks ? token.end : token.offset - token.column + 1;
+  }
+
+  /** `for` is a keyword only in `for NAME =`, where a name could not stand. */
+  isAtLoop(): boolean {
+    return this.peek().text === 'for' && this.peek(1).kind === 'name' && this.peek(2).text === '=';
+  }
+
   /** Whether the brackets that open at this token hold a list, rather than one item. */
   hasCommaInside(open: Token): boolean {
-    const scout = new Lexer(this.source);
-    Object.assign(scout, { offset: open.end, line: open.line, lineStart: open.offset - open.column + 1 });
-    for (let depth = 1; depth > 0;) {
-      const { kind, text } = scout.next();
-      if (kind === 'end' || (text === ',' && depth === 1)) return kind !== 'end';
-      depth += Number(text === '(' || text === '[') - Number(text === ')' || text === ']');
-    }
+    for (const scout of this.scoutInside(open)) if (scout.peek().text === ',') return true;
     return false;
+  }
+
+  tokenAfterBrackets(open: Token): Token {
+    let last = open;
+    for (const scout of this.scoutInside(open)) last = scout.peek(1);
+    return last;
+  }
+
+  loopClausesInside(open: Token): LoopClauses | undefined {
+    if (!(this.hasLoops ??= /\bfor\b/.test(this.source.text))) return undefined;
+    if (!this.clauses.has(open.offset)) {
+      const starts: Token[] = [];
+      let close = open;
+      for (const scout of this.scoutInside(open)) {
+        close = scout.peek();
+        if (scout.isAtLoop()) starts.push(close);
+      }
+      this.clauses.set(open.offset, starts.length > 0 ? { starts, close } : undefined);
+    }
+    return this.clauses.get(open.offset);
+  }
+
+  /** A second lexer before each token that is directly inside the brackets, and before the closing one. */
+  private *scoutInside(open: Token): Generator<Lexer> {
+    const scout = new Lexer(this.source);
+    scout.rewindTo(open);
+    scout.next();
+    for (let depth = 1; depth > 0; depth += bracketStep(scout.next())) {
+      if (scout.peek().kind === 'end') return;
+      if (depth === 1) yield scout;
+    }
   }
 
   /** The text from a token up to the last one taken, on one line. */
@@ -131,6 +182,8 @@ export class Lexer {
       !this.peek(1).spaced
     )
       return '; decimals are written with a point';
+    if (token.text === '{' && previous?.text === ')')
+      return '; a family is declared as in variable P{N}(2, 2)';
     if (token.text === '[' && previous?.kind === 'name' && !token.spaced)
       return `; indices go in round brackets and start at 1, as in ${previous.text}(1)`;
     const endsValue = previous?.kind === 'number' || previous?.text === ')' || previous?.text === "'";
@@ -149,7 +202,7 @@ export class Lexer {
     // DOS ended its files with this character.
     if (offset >= text.length - Number(text.endsWith('\x1a'))) return token('end', '');
     const number = this.number();
-    if (number) return token('number', number);
+    if (number) return token(this.match(IMAGINARY_UNIT) ? 'imaginary' : 'number', number);
     if (this.lineBreak(NEWLINE)) return token('newline', '\n');
     const name = this.name();
     if (name) return token('name', name);
@@ -220,6 +273,11 @@ export class Lexer {
   private fail(cause: string, offset: number): never {
     throw new InputError(cause, { line: this.line, column: offset - this.lineStart + 1 });
   }
+}
+
+/** 1 for an opening bracket, −1 for a closing one, and otherwise 0. */
+export function bracketStep({ kind, text }: Token): number {
+  return kind === 'symbol' ? Number('([{'.includes(text)) - Number(')]}'.includes(text)) : 0;
 }
 
 /** Runs a step that knows nothing of the text, and gives its errors the token's place. */

@@ -1,13 +1,28 @@
 import { InputError } from '../../base/errors.js';
 import { describeValue, isList, readRows, type MatrixInput } from '../../base/matrix-input.js';
 import { fromRows } from '../../linalg/dense.js';
-import { checkedSize, constant, scalar, type Constant } from '../graph/node.js';
+import { complex } from '../graph/complex.js';
+import {
+  checkedSize,
+  constant,
+  describeShape,
+  sameShape,
+  scalar,
+  type Constant,
+  type Node,
+} from '../graph/node.js';
 
 /** A number, a list of numbers, which is a column, or a matrix. */
 export type Data = number | ArrayLike<number> | MatrixInput;
 
+/** The real and the imaginary part, of one shape. */
+export interface ComplexData {
+  re: Data;
+  im: Data;
+}
+
 /** What `${…}` may hold in a model. */
-export type Interpolation = Data | Expression;
+export type Interpolation = Data | ComplexData | Expression;
 
 const sourceKey: unique symbol = Symbol('source');
 
@@ -20,7 +35,7 @@ export interface Expression {
 export interface Source {
   readonly text: string;
   /** By offset in the text. An interpolated expression appears as its own source. */
-  readonly values: ReadonlyMap<number, Constant | Source>;
+  readonly values: ReadonlyMap<number, Node | Source>;
 }
 
 export const PLACEHOLDER = '\ufffc';
@@ -30,7 +45,7 @@ export function expression(strings: TemplateStringsArray, ...values: Interpolati
   return { [sourceKey]: templateSource(strings, values) };
 }
 
-export function isSource(value: Constant | Source): value is Source {
+export function isSource(value: Node | Source): value is Source {
   return 'text' in value;
 }
 
@@ -40,7 +55,7 @@ export function templateSource(strings: TemplateStringsArray, interpolated: read
   if (!Array.isArray(parts) || parts.length !== interpolated.length + 1)
     throw new InputError('this is a tag, as in model`variable x`; readModel reads a model from a string');
   let text = parts[0] as string;
-  const values = new Map<number, Constant | Source>();
+  const values = new Map<number, Node | Source>();
   interpolated.forEach((value, k) => {
     const piece = (value as Partial<Expression> | undefined)?.[sourceKey] as Source | undefined;
     values.set(text.length, piece ?? readData(value, `interpolated value ${k + 1}`));
@@ -50,7 +65,16 @@ export function templateSource(strings: TemplateStringsArray, interpolated: read
 }
 
 /** A copy, so that later changes to the caller's arrays do not reach the model. */
-export function readData(input: unknown, place: string): Constant {
+export function readData(input: unknown, place: string): Node {
+  if (typeof input !== 'object' || input === null || !('re' in input && 'im' in input))
+    return readReal(input, place);
+  const [re, im] = (['re', 'im'] as const).map((part) => readReal(input[part], `${part} of ${place}`));
+  if (!sameShape(re, im))
+    throw new InputError(`re of ${place} is ${describeShape(re)}, but im is ${describeShape(im)}`);
+  return complex(re, im);
+}
+
+function readReal(input: unknown, place: string): Constant {
   const data = typeof input === 'number' ? scalar(input) : readMatrix(input, place);
   if (data.data.some(Number.isNaN))
     throw new InputError(`${place} ${data.data.length > 1 ? 'holds' : 'is'} NaN`);

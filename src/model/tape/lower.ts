@@ -62,6 +62,8 @@ class Lowering {
     const args = node.args.map(this.slotsOf);
     const [a, b] = args;
     switch (node.kind) {
+      case 'complex':
+        return endToEnd(args, Int32Array);
       case 'constant':
         return eachEntry(node, (k) => tape.constant(node.data[k]));
       case 'variable':

@@ -143,11 +143,9 @@ export function bySlot({ sparsity }: Plan, slots: Int32Array): Jacobian {
 export function byVariable(plan: Plan, slots: Int32Array): Jacobian {
   const jacobian = bySlot(plan, slots);
   const variables = Int32Array.from(distinct(jacobian.variables)).sort();
-  const ranks = new Int32Array(
-    variables.length === 0 ? 0 : variables[variables.length - 1] - variables[0] + 1,
-  );
-  variables.forEach((variable, rank) => (ranks[variable - variables[0]] = rank));
-  const keys = jacobian.variables.map((variable) => ranks[variable - variables[0]]);
+  const ranks = new Map<number, number>();
+  variables.forEach((variable, rank) => ranks.set(variable, rank));
+  const keys = jacobian.variables.map((variable) => ranks.get(variable) as number);
   const { starts, order } = groupByKey(keys, variables.length);
   return { starts, variables, entries: pick(jacobian.entries, order), places: pick(jacobian.places, order) };
 }
