@@ -1,3 +1,5 @@
+import { newDoubles } from '../../bindings/arrays.js';
+
 /** Compressed rows: row i has the entries `starts[i]` to `starts[i + 1] - 1`, each column at most once. */
 export interface SparseMatrix {
   readonly rows: number;
@@ -86,4 +88,21 @@ export function appendRow(matrix: SparseMatrix, row: Float64Array): SparseMatrix
   row.forEach((value, column) => builder.add(column, value));
   builder.endRow();
   return builder.build();
+}
+
+/** The rows of these matrices, one after another. Listed zeros stay, so that the pattern does not depend on the values. */
+export function stacked(parts: readonly SparseMatrix[]): SparseMatrix {
+  const starts = new Int32Array(parts.reduce((count, { rows }) => count + rows, 1));
+  const indices = new Int32Array(
+    parts.reduce((count, part) => count + part.starts[part.rows] - part.starts[0], 0),
+  );
+  const values = newDoubles(indices.length);
+  let row = 0;
+  for (const part of parts) {
+    const [first, end, offset] = [part.starts[0], part.starts[part.rows], starts[row]];
+    indices.set(part.indices.subarray(first, end), offset);
+    values.set(part.values.subarray(first, end), offset);
+    for (let i = 1; i <= part.rows; i++) starts[++row] = offset + part.starts[i] - first;
+  }
+  return { rows: row, columns: parts[0].columns, starts, indices, values };
 }

@@ -1,6 +1,6 @@
-import type { DenseMatrix } from '../linalg/dense.js';
 import type { SparseMatrix } from '../linalg/sparse.js';
 import type { SymmetricMap } from '../linalg/symmetric-map.js';
+import type { Symmetric } from '../linalg/symmetric.js';
 import { scaled } from '../linalg/vector.js';
 import type { BlockConstraint, Constraint, Multipliers, NonlinearProblem } from '../problem/problem.js';
 import { formulasOf } from './analysis/formulas.js';
@@ -80,7 +80,7 @@ function problemOver(
         blocks: blocks.map((block) => block()),
       };
     },
-    hessian(x, objectiveWeight, multipliers): DenseMatrix {
+    hessian(x, objectiveWeight, multipliers): Symmetric {
       evaluator.differentiateAt(x);
       return weightedHessian(evaluator, slotWeights(compiled, objectiveWeight, multipliers));
     },

@@ -1,5 +1,5 @@
-import { type DenseMatrix, padded } from '../linalg/dense.js';
 import { appendRow } from '../linalg/sparse.js';
+import { type Symmetric, toSparse, withDiagonalAdded } from '../linalg/symmetric.js';
 import { concatenate, dot, sum } from '../linalg/vector.js';
 import { variableSizes } from './magnitudes.js';
 import { Point } from './point.js';
@@ -13,6 +13,9 @@ import type {
 } from './problem.js';
 import type { Relaxation } from './relaxation.js';
 import { violations } from './violation.js';
+
+// The most slacks by which a dense Hessian is enlarged.
+const MOST_PADDING = 100;
 
 const LEVEL: Constraint = { name: 'violation level', weight: 1, hard: false, affine: true };
 
@@ -65,7 +68,7 @@ export class ElasticProblem implements NonlinearProblem {
     this.blocks = problem.blocks;
     const hessian = problem.hessian?.bind(problem);
     if (hessian)
-      this.hessian = (x, weight, multipliers): DenseMatrix =>
+      this.hessian = (x, weight, multipliers): Symmetric =>
         this.extendHessian(hessian, x, weight, multipliers);
   }
 
@@ -128,16 +131,12 @@ export class ElasticProblem implements NonlinearProblem {
     x: Float64Array,
     weight: number,
     multipliers: Multipliers,
-  ): DenseMatrix {
+  ): Symmetric {
     const ownWeight = this.margin === undefined ? 0 : weight;
-    const hessian = padded(
-      original(this.origin(x).x, ownWeight, this.relaxation.originalMultipliers(multipliers)),
-      x.length,
-    );
-    if (this.margin === undefined && this.isSquared) {
-      for (let i = this.count; i < x.length; i++)
-        hessian.data[i * x.length + i] = weight / this.firstViolation;
-    }
-    return hessian;
+    const own = original(this.origin(x).x, ownWeight, this.relaxation.originalMultipliers(multipliers));
+    const curvature = this.margin === undefined && this.isSquared ? weight / this.firstViolation : 0;
+    // Many constraints on a few variables make a large problem of a small one.
+    const form = x.length > MOST_PADDING + this.count ? toSparse(own) : own;
+    return withDiagonalAdded(form, new Float64Array(x.length).fill(curvature, this.count));
   }
 }

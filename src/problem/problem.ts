@@ -1,8 +1,8 @@
 import type { InputError } from '../base/errors.js';
 import type { Multipliers, PerConstraint } from '../conic/problem.js';
-import type { DenseMatrix } from '../linalg/dense.js';
 import type { SparseMatrix } from '../linalg/sparse.js';
 import type { SymmetricMap } from '../linalg/symmetric-map.js';
+import type { Symmetric } from '../linalg/symmetric.js';
 
 export type { Multipliers, PerConstraint };
 
@@ -82,7 +82,7 @@ export interface NonlinearProblem {
   values(x: Float64Array): Values;
   derivatives(x: Float64Array): Derivatives;
   /** Of objectiveWeight·f + μᵀh + λᵀg + Σ⟨Yⱼ, Gⱼ⟩. Without it the methods use a quasi-Newton model. */
-  hessian?(x: Float64Array, objectiveWeight: number, multipliers: Multipliers): DenseMatrix;
+  hessian?(x: Float64Array, objectiveWeight: number, multipliers: Multipliers): Symmetric;
   /** A quadratic objective's Hessian times a vector, with the digits that forming the Hessian loses. */
   objectiveCurvature?(direction: Float64Array): Float64Array;
   /**

@@ -1,6 +1,7 @@
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { Random } from '../../src/base/random.js';
+import { toDense } from '../../src/linalg/symmetric.js';
 import { model, readModel } from '../../src/model/model.js';
 import { UNARY } from '../../src/model/scalar-functions.js';
 import { derivativeError, problemOf, randomMatrix, randomMultipliers } from './support.js';
@@ -51,7 +52,7 @@ describe('derivatives agree with finite differences', () => {
       F'*P + P*F << 0`);
     const x = problem.start.map(() => random.normal());
     const multipliers = randomMultipliers(problem, random);
-    const hessian = problem.hessian(x, 1, multipliers);
+    const hessian = toDense(problem.hessian(x, 1, multipliers));
     // ⟨Y, FᵀP + PF⟩ = 2⟨P, FY⟩, so the mixed derivative by k and P is the symmetric part of 2·B·C·Y.
     const Y = multipliers.blocks[0].data;
     const BCY = (i, j) => B[i][0] * C[0].reduce((sum, c, k) => sum + c * Y[k * 40 + j], 0);

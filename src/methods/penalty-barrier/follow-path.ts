@@ -7,6 +7,7 @@ import { HessianModel } from './hessian.js';
 import { InertiaCorrection } from './inertia.js';
 import { type Advance, searchArc } from './arc.js';
 import { type Linearization, linearize } from './linearization.js';
+import { NewtonMatrices } from './newton-matrix.js';
 import { NewtonSystem, type Step } from './newton-system.js';
 import { negativeCurvatureStep } from './negative-curvature.js';
 import { BARRIER } from './parameters.js';
@@ -15,11 +16,18 @@ import { coldStart, warmStart } from './start.js';
 import { multipliersOf, type State } from './subproblem.js';
 
 const { mostFailures, regularization } = BARRIER;
-// The variables have diverged, although no feasible point shows the problem to be unbounded.
-const HUGE = 1e30;
 
 /** Follows the minima of Φ by primal-dual Newton steps as the barrier falls and the penalties grow. */
-export async function followPath(run: Run, start: Estimate, dampingFactor = 1): Promise<Outcome> {
+export function followPath(run: Run, start: Estimate, dampingFactor = 1): Promise<Outcome> {
+  return NewtonMatrices.during(run.budget, (matrices) => descend(run, start, dampingFactor, matrices));
+}
+
+async function descend(
+  run: Run,
+  start: Estimate,
+  dampingFactor: number,
+  matrices: NewtonMatrices,
+): Promise<Outcome> {
   const warm = start.multipliers && warmStart(start.point, start.multipliers, run.settings);
   if (start.multipliers && run.isOptimal(start.point, start.multipliers))
     return { ...start, ending: 'converged' };
@@ -27,21 +35,21 @@ export async function followPath(run: Run, start: Estimate, dampingFactor = 1): 
   if (!state) return { ...start, ending: 'stalled' };
   const schedule = new Schedule(run, state, warm !== undefined);
   const hessian = new HessianModel();
-  const stepper = new Stepper(schedule);
+  const stepper = new Stepper(schedule, matrices, new InertiaCorrection(BARRIER.inertia, run.budget));
   for (;;) {
     state = schedule.adjust(state);
     const { point } = state.primal;
     const multipliers = multipliersOf(state);
     const end = (ending: Outcome['ending']): Outcome => ({ point, multipliers, ending });
     if (run.isOptimal(point, multipliers)) return end('converged');
-    if (schedule.isOutOfPatience || normInf(point.x) > HUGE) return end('stalled');
+    if (schedule.isOutOfPatience || normInf(point.x) > BARRIER.diverged) return end('stalled');
 
     const { lateStages } = schedule;
     const advance = await stepper.advance(state, linearize(state, hessian.at(point, multipliers)));
     // Large multipliers pass only the full judgement, which is worth its cost once the barrier has done its part.
     if (schedule.lateStages > lateStages && isFeasible(run, point) && (await run.judge(point, multipliers)))
       return end('converged');
-    if (!advance) return end('stalled');
+    if (!advance) return end(run.budget.interruption ?? 'stalled');
 
     state = advance.state;
     const halt = await run.record(state.primal.point, {
@@ -56,15 +64,18 @@ export async function followPath(run: Run, start: Estimate, dampingFactor = 1): 
 
 /** Takes one step, and first moves on to the next stage if this one is over. */
 class Stepper {
-  readonly inertia = new InertiaCorrection(BARRIER.inertia);
   private readonly random = new Random(0);
   private failedEscapes = 0;
   private radius: number = BARRIER.radius;
 
-  constructor(private readonly schedule: Schedule) {}
+  constructor(
+    private readonly schedule: Schedule,
+    private readonly matrices: NewtonMatrices,
+    readonly inertia: InertiaCorrection,
+  ) {}
 
   async advance(state: State, linearization: Linearization): Promise<Advance | undefined> {
-    let system = this.factor(state, linearization);
+    let system = await this.factor(state, linearization);
     if (!system) return undefined;
     let step = system.step();
     const isConvex = this.inertia.amount <= Math.max(BARRIER.slightCorrection, this.inertia.floor);
@@ -73,7 +84,7 @@ class Stepper {
     for (let failures = 0; !advance && failures < mostFailures; failures++) {
       if (isStageOver) {
         const subproblem = this.schedule.nextStage(system.state, step);
-        system = subproblem && this.factor({ ...state, subproblem }, linearization);
+        system = subproblem && (await this.factor({ ...state, subproblem }, linearization));
         if (!system) return undefined;
         step = system.step();
         this.failedEscapes = 0;
@@ -87,9 +98,9 @@ class Stepper {
   }
 
   /** The correction is measured as the barrier measures a step: against a variable's size. */
-  private factor(state: State, linearization: Linearization): NewtonSystem | undefined {
+  private factor(state: State, linearization: Linearization): Promise<NewtonSystem | undefined> {
     const metric = stepSizes(state.primal.point).map((size) => state.subproblem.barrier / size ** 2);
-    return NewtonSystem.factor(state, linearization, this.inertia, metric);
+    return NewtonSystem.factor(state, linearization, this.matrices, this.inertia, metric);
   }
 
   private async escape(system: NewtonSystem, step: Step): Promise<Advance | undefined> {

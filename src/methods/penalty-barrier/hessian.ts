@@ -1,4 +1,4 @@
-import type { DenseMatrix } from '../../linalg/dense.js';
+import type { Symmetric } from '../../linalg/symmetric.js';
 import type { Point } from '../../problem/point.js';
 import type { Multipliers } from '../../problem/problem.js';
 import { DampedBfgs } from '../shared/bfgs.js';
@@ -9,7 +9,7 @@ export class HessianModel {
   private bfgs?: DampedBfgs;
   private last?: Point;
 
-  at(point: Point, multipliers: Multipliers): DenseMatrix {
+  at(point: Point, multipliers: Multipliers): Symmetric {
     const { last } = this;
     this.last = point;
     const exact = exactHessian(point, multipliers);

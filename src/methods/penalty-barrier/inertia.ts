@@ -1,10 +1,5 @@
-import { cholesky } from '../../linalg/cholesky.js';
-import type { DenseMatrix } from '../../linalg/dense.js';
-import { factorIndefinite } from '../../linalg/ldl.js';
-
-export interface Factorization {
-  solve(right: Float64Array): Float64Array;
-}
+import type { Budget } from '../../base/budget.js';
+import type { Factorization } from './newton-matrix.js';
 
 export interface CorrectionRule {
   /** Between trials, until the first correction has been found, and afterwards. */
@@ -28,17 +23,24 @@ export class InertiaCorrection {
   floor = 0;
   private lastEnough = 0;
 
-  constructor(private readonly rule: CorrectionRule) {}
+  constructor(
+    private readonly rule: CorrectionRule,
+    private readonly budget: Budget,
+  ) {}
 
-  /** `corrected` gives the Newton matrix for an amount. Its first `variables` rows belong to x. */
-  factor(variables: number, corrected: (amount: number) => DenseMatrix): Factorization | undefined {
+  /** `attempt` factors the Newton matrix with an amount added, if that gives it the right inertia. */
+  async factor(
+    attempt: (amount: number) => Promise<Factorization | undefined> | Factorization | undefined,
+  ): Promise<Factorization | undefined> {
     for (this.amount = this.floor; this.amount < LARGEST_AMOUNT; this.amount = this.nextAmount()) {
-      const factorization = factorWithInertia(corrected(this.amount), variables);
+      if (await this.budget.checkpoint()) break;
+      const factorization = await attempt(this.amount);
       if (!factorization) continue;
       if (this.amount > 0) this.lastEnough = this.amount;
       if (this.amount === this.floor || this.rule.surplus === 1) return factorization;
       this.amount *= this.rule.surplus;
-      return factorWithInertia(corrected(this.amount), variables) ?? factorization;
+      const surer = await attempt(this.amount);
+      if (surer) return surer;
     }
     return undefined;
   }
@@ -48,10 +50,4 @@ export class InertiaCorrection {
     if (lastEnough === 0) return amount === 0 ? FIRST_AMOUNT : rule.firstGrowth * amount;
     return Math.max(SMALLEST_AMOUNT, rule.growth * amount, lastEnough / DECAY);
   }
-}
-
-function factorWithInertia(matrix: DenseMatrix, positive: number): Factorization | undefined {
-  if (matrix.rows === positive) return cholesky(matrix);
-  const factorization = factorIndefinite(matrix);
-  return factorization.inertia.positive === positive ? factorization : undefined;
 }

@@ -1,17 +1,17 @@
-import { type DenseMatrix, identity, trace, zeros } from '../../linalg/dense.js';
+import { newDoubles } from '../../../bindings/arrays.js';
+import { type DenseMatrix, identity, scaledMatrix, trace } from '../../linalg/dense.js';
 import { multiply } from '../../linalg/product.js';
-import { addSchurComplement } from '../../linalg/schur-complement.js';
 import type { SparseMatrix } from '../../linalg/sparse.js';
 import { addAdjoint, addImage, type SymmetricMap } from '../../linalg/symmetric-map.js';
-import { scaled } from '../../linalg/vector.js';
+import type { Symmetric } from '../../linalg/symmetric.js';
 import type { BlockSlack, State } from './subproblem.js';
-import { combination, symmetricProduct } from '../shared/symmetric.js';
+import { symmetricProduct } from '../shared/symmetric.js';
 
 /** One block's part of the Newton equations, with SY = μI linearized as Y + ΔY = μS⁻¹ − sym(S⁻¹·ΔS·Y). */
 export class LinearizedBlock {
   /** S⁻¹. */
   readonly inverse: DenseMatrix;
-  /** The derivative of tr Y in x. */
+  /** The derivative of tr Y in each of the block's own variables. */
   readonly coupling: Float64Array;
   /** How fast tr Y falls as the shift grows. */
   readonly traceSlope: number;
@@ -20,11 +20,17 @@ export class LinearizedBlock {
     readonly derivative: SymmetricMap,
     slack: BlockSlack,
     readonly multiplier: DenseMatrix,
-    variables: number,
+    /** All zero, before and after. */
+    scratch: Float64Array,
   ) {
     this.inverse = slack.factor.inverse();
     const response = symmetricProduct(this.inverse, multiplier);
-    this.coupling = addAdjoint(new Float64Array(variables), derivative, response);
+    addAdjoint(scratch, derivative, response);
+    this.coupling = newDoubles(derivative.variables.length);
+    derivative.variables.forEach((variable, k) => {
+      this.coupling[k] = scratch[variable];
+      scratch[variable] = 0;
+    });
     this.traceSlope = trace(response);
   }
 
@@ -35,7 +41,10 @@ export class LinearizedBlock {
 
   /** ΔS. */
   slackChange(direction: Float64Array, shiftChange: number): DenseMatrix {
-    return addImage(identity(this.derivative.order, shiftChange), this.derivative, scaled(-1, direction));
+    return scaledMatrix(
+      -1,
+      addImage(identity(this.derivative.order, -shiftChange), this.derivative, direction),
+    );
   }
 }
 
@@ -43,21 +52,14 @@ export class LinearizedBlock {
 export interface Linearization {
   readonly jacobian: SparseMatrix;
   readonly blocks: readonly LinearizedBlock[];
-  /** The Lagrangian's Hessian plus the blocks' Schur complement. */
-  readonly curvature: DenseMatrix;
+  readonly hessian: Symmetric;
 }
 
-export function linearize({ subproblem, primal, dual }: State, hessian: DenseMatrix): Linearization {
+export function linearize({ subproblem, primal, dual }: State, hessian: Symmetric): Linearization {
   const { point } = primal;
-  const maps = point.derivatives.blocks;
-  const blocks = maps.map(
-    (map, j) => new LinearizedBlock(map, primal.blocks[j], dual.blocks[j], hessian.rows),
+  const scratch = new Float64Array(hessian.rows);
+  const blocks = point.derivatives.blocks.map(
+    (map, j) => new LinearizedBlock(map, primal.blocks[j], dual.blocks[j], scratch),
   );
-  const inverses = blocks.map(({ inverse }) => inverse);
-  const schurComplement = addSchurComplement(zeros(hessian.rows), maps, inverses, dual.blocks);
-  return {
-    jacobian: subproblem.rows.jacobian(point),
-    blocks,
-    curvature: combination(schurComplement, 1, hessian),
-  };
+  return { jacobian: subproblem.rows.jacobian(point), blocks, hessian };
 }

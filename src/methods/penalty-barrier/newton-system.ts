@@ -2,9 +2,9 @@ import { type DenseMatrix, scaledMatrix, trace, zeros } from '../../linalg/dense
 import { addProduct, addTransposedProduct } from '../../linalg/sparse.js';
 import { addAdjoint } from '../../linalg/symmetric-map.js';
 import { addScaled, concatenate, difference, dot, scaled } from '../../linalg/vector.js';
-import type { Factorization, InertiaCorrection } from './inertia.js';
+import type { InertiaCorrection } from './inertia.js';
 import type { Linearization } from './linearization.js';
-import { compliancesAt, newtonMatrix, withDiagonalAdded } from './newton-matrix.js';
+import type { Factorization, NewtonMatrices } from './newton-matrix.js';
 import { dampingCurvature, type Dual, penaltySlopes, residuals, type State } from './subproblem.js';
 import { combination } from '../shared/symmetric.js';
 
@@ -41,22 +41,28 @@ export class NewtonSystem {
     /** The diagonal matrix of which the inertia correction adds a multiple. */
     readonly metric: Float64Array,
     private readonly compliances: Float64Array,
+    private readonly keptRows: number,
     private readonly factorization: Factorization,
   ) {}
 
-  /** Undefined if no correction gives the right inertia, as when the Hessian is not finite. */
-  static factor(
+  /** Undefined after an interruption, or if no correction gives the right inertia, as when the Hessian is not finite. */
+  static async factor(
     state: State,
     linearization: Linearization,
+    matrices: NewtonMatrices,
     inertia: InertiaCorrection,
     metric: Float64Array,
-  ): NewtonSystem | undefined {
+  ): Promise<NewtonSystem | undefined> {
     const compliances = compliancesAt(state, linearization);
-    const matrix = newtonMatrix(state, linearization, compliances);
-    const factorization = inertia.factor(metric.length, (amount) =>
-      withDiagonalAdded(matrix, amount, metric),
+    const matrix = matrices.assemble({ rows: state.subproblem.rows, linearization, compliances });
+    const damping = dampingCurvature(state.subproblem, state.primal.point.x);
+    const factorization = await inertia.factor((amount) =>
+      matrix.factor(addScaled(damping.slice(), amount, metric)),
     );
-    return factorization && new NewtonSystem(state, linearization, metric, compliances, factorization);
+    return (
+      factorization &&
+      new NewtonSystem(state, linearization, metric, compliances, matrix.keptRows, factorization)
+    );
   }
 
   /** Newton's step, plus the `response` to a perturbation of the gradient. */
@@ -72,10 +78,10 @@ export class NewtonSystem {
       blocks: blocks.map(({ inverse }) => scaledMatrix(barrier, inverse)),
       shifts: penaltySlopes(subproblem, primal).subarray(rows.count),
     };
-    const { x, shifts, equalities } = this.solve(terms);
+    const { x, shifts, kept } = this.solve(terms);
     const changes = addProduct(new Float64Array(rows.count), jacobian, x);
     const multipliers = changes.map((change, k) => (terms.rows[k] + change) / this.compliances[k]);
-    multipliers.set(equalities);
+    multipliers.set(kept);
     const slacks = primal.slacks.map((slack, k) => {
       if (k < rows.firstInequality) return 0;
       return inversePenalties[k] === 0
@@ -115,23 +121,27 @@ export class NewtonSystem {
     }).x;
   }
 
-  private solve(terms: RightHandSide): Move & { equalities: Float64Array } {
-    const { firstInequality, count, fixed } = this.state.subproblem.rows;
+  /** Also gives the new multipliers of the rows that the matrix keeps. */
+  private solve(terms: RightHandSide): Move & { kept: Float64Array } {
+    const { count, fixed } = this.state.subproblem.rows;
     const { jacobian, blocks } = this.linearization;
-    const { compliances } = this;
-    const multipliers = terms.rows.map((term, k) => (k < firstInequality ? 0 : term / compliances[k]));
+    const { compliances, keptRows } = this;
+    const multipliers = terms.rows.map((term, k) => (k < keptRows ? 0 : term / compliances[k]));
     const gradient = addTransposedProduct(terms.gradient.slice(), jacobian, multipliers);
     const shifts = terms.shifts.map((term, j) => compliances[count + j] * (trace(terms.blocks[j]) - term));
     blocks.forEach(({ derivative, coupling }, j) => {
       addAdjoint(gradient, derivative, terms.blocks[j]);
-      if (shifts[j] !== 0) addScaled(gradient, -shifts[j], coupling);
+      for (let k = 0; k < coupling.length; k++) gradient[derivative.variables[k]] -= shifts[j] * coupling[k];
     });
     for (const i of fixed) gradient[i] = 0;
-    const right = concatenate(gradient, terms.rows.subarray(0, firstInequality));
+    const right = concatenate(gradient, terms.rows.subarray(0, keptRows));
     const solution = this.factorization.solve(scaled(-1, right));
     const x = solution.slice(0, gradient.length);
-    blocks.forEach(({ coupling }, j) => (shifts[j] += compliances[count + j] * dot(coupling, x)));
-    return { x, shifts, equalities: solution.subarray(gradient.length) };
+    blocks.forEach(({ derivative, coupling }, j) => {
+      for (let k = 0; k < coupling.length; k++)
+        shifts[j] += compliances[count + j] * coupling[k] * x[derivative.variables[k]];
+    });
+    return { x, shifts, kept: solution.subarray(gradient.length) };
   }
 
   /** Of f and the damping. */
@@ -157,4 +167,12 @@ export class NewtonSystem {
     const penalty = dot(penaltySlopes(subproblem, primal), residualChanges);
     return dot(this.objectiveGradient(), x) + penalty - subproblem.barrier * logarithms;
   }
+}
+
+function compliancesAt({ subproblem, primal, dual }: State, { blocks }: Linearization): Float64Array {
+  const { firstInequality, count } = subproblem.rows;
+  return subproblem.inversePenalties.map((inverse, k) => {
+    if (k >= count) return 1 / (1 / inverse + blocks[k - count].traceSlope);
+    return k < firstInequality ? inverse : inverse + primal.slacks[k] / dual.rows[k];
+  });
 }

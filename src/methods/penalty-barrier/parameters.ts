@@ -124,6 +124,8 @@ export const BARRIER = {
   regularization: { shortShare: 0.3, first: 1e-2, growth: 4, decay: 10 },
   /** A smaller inertia correction is outweighed by the damping, and counts as none. */
   slightCorrection: 1e-3,
+  /** Beyond this the variables have diverged, although no feasible point shows the problem to be unbounded. */
+  diverged: 1e30,
   /** The longest move, and its growth for as long as such moves succeed. */
   radius: 10,
   /** Failed searches in a row, and failed steps along negative curvature in one stage. */

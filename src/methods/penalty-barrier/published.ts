@@ -10,6 +10,7 @@ import { lineSearch, UNCORRECTED } from '../shared/line-search.js';
 import { HessianModel } from './hessian.js';
 import { InertiaCorrection } from './inertia.js';
 import { linearize } from './linearization.js';
+import { NewtonMatrices } from './newton-matrix.js';
 import { NewtonSystem, type Step } from './newton-system.js';
 import { BARRIER, PUBLISHED } from './parameters.js';
 import { Rows } from './rows.js';
@@ -32,12 +33,16 @@ import { combination, lengthInCone } from '../shared/symmetric.js';
  * The paper's Algorithm 1. Its variables are x, a slack for each inequality and a shift for each block, which
  * the functions here keep in one vector, in that order.
  */
-export async function publishedPenaltyBarrier(run: Run, start: Estimate): Promise<Outcome> {
+export function publishedPenaltyBarrier(run: Run, start: Estimate): Promise<Outcome> {
+  return NewtonMatrices.during(run.budget, (matrices) => descend(run, start, matrices));
+}
+
+async function descend(run: Run, start: Estimate, matrices: NewtonMatrices): Promise<Outcome> {
   let penalty = run.settings.initialPenalty ?? PUBLISHED.firstPenalty;
   let state = firstState(start.point, penalty);
   if (!state) return { ...start, ending: 'stalled' };
   const hessian = new HessianModel();
-  const inertia = new InertiaCorrection(PUBLISHED.inertia);
+  const inertia = new InertiaCorrection(PUBLISHED.inertia, run.budget);
   const metric = start.point.x.map(() => 1);
   const end = (last: State, ending: Outcome['ending']): Outcome => ({
     point: last.primal.point,
@@ -58,8 +63,10 @@ export async function publishedPenaltyBarrier(run: Run, start: Estimate): Promis
       state = { ...state, subproblem: tightened(state.subproblem, growth) };
     }
     const linearization = linearize(state, hessian.at(state.primal.point, multipliersOf(state)));
-    const step: Step | undefined = NewtonSystem.factor(state, linearization, inertia, metric)?.step();
-    if (!step) return end(state, 'stalled');
+    const step: Step | undefined = (
+      await NewtonSystem.factor(state, linearization, matrices, inertia, metric)
+    )?.step();
+    if (!step) return end(state, run.budget.interruption ?? 'stalled');
     const gradient = meritGradient(state);
     const direction = safeguarded(
       concatenate(concatenate(step.x, step.slacks), step.shifts),

@@ -1,4 +1,4 @@
-import { SparseBuilder, type SparseMatrix } from '../../linalg/sparse.js';
+import { SparseBuilder, type SparseMatrix, stacked } from '../../linalg/sparse.js';
 import type { Point } from '../../problem/point.js';
 import type { NonlinearProblem } from '../../problem/problem.js';
 
@@ -22,6 +22,7 @@ export class Rows {
   /** Variables whose bounds leave no interior. They have no rows and never move. */
   readonly fixed: number[] = [];
   private readonly bounds: Bound[] = [];
+  private readonly boundSlopes: SparseMatrix;
 
   constructor({ lower, upper, equalities, inequalities, blocks }: NonlinearProblem) {
     lower.forEach((low, variable) => {
@@ -29,6 +30,12 @@ export class Rows {
       if (low > -Infinity) this.bounds.push({ variable, sign: -1, value: low });
       if (upper[variable] < Infinity) this.bounds.push({ variable, sign: 1, value: upper[variable] });
     });
+    const slopes = new SparseBuilder(lower.length);
+    for (const { variable, sign } of this.bounds) {
+      slopes.add(variable, sign);
+      slopes.endRow();
+    }
+    this.boundSlopes = slopes.build();
     this.firstInequality = equalities.length;
     this.firstBound = equalities.length + inequalities.length;
     this.count = this.firstBound + this.bounds.length;
@@ -55,19 +62,8 @@ export class Rows {
     return result;
   }
 
-  jacobian({ x, derivatives }: Point): SparseMatrix {
-    const builder = new SparseBuilder(x.length);
-    for (const part of [derivatives.equalities, derivatives.inequalities]) {
-      for (let row = 0; row < part.rows; row++) {
-        builder.addRowOf(part, row);
-        builder.endRow();
-      }
-    }
-    for (const { variable, sign } of this.bounds) {
-      builder.add(variable, sign);
-      builder.endRow();
-    }
-    return builder.build();
+  jacobian({ derivatives }: Point): SparseMatrix {
+    return stacked([derivatives.equalities, derivatives.inequalities, this.boundSlopes]);
   }
 }
 

@@ -105,6 +105,11 @@ export class Schedule {
       Math.max(subproblem.dampingScales[i], damping.share * Math.abs(value)),
     );
     const next = this.withPenaltiesRaised({ ...subproblem, barrier, estimates, dampingScales }, increase);
+    for (let j = 0, k = subproblem.rows.count; left === 0 && j < primal.blocks.length; j++, k++) {
+      // A block without interior has multipliers of the size μ/t. If the penalty alone can hold it, they fall with μ.
+      if (estimates[k] * subproblem.inversePenalties[k] < this.run.settings.tolerance * this.blockSizes[j])
+        [estimates[k], next.inversePenalties[k]] = [0, subproblem.inversePenalties[k]];
+    }
     return this.begin({ ...state, subproblem: next }).subproblem;
   }
 
@@ -129,12 +134,8 @@ export class Schedule {
     return subproblem.barrier <= 2 * this.lastBarrier(subproblem, point);
   }
 
-  /** The objective's true scale takes evaluations to find, so an upper bound serves while the barrier is large. */
   private lastBarrier({ barrier, rows }: Subproblem, point: Point): number {
-    const { tolerance } = this.run.settings;
-    const share = (stage.lastGap * tolerance) / rows.degree;
-    if (barrier > 2 * share * plainScale(point)) return 0;
-    return share * objectiveScale(point, tolerance * Math.min(1, this.firstObjectiveSize));
+    return lastBarrier(this.run, point, barrier, rows.degree, this.firstObjectiveSize);
   }
 
   private withPenaltiesRaised(subproblem: Subproblem, factor: number): Subproblem {
@@ -163,6 +164,20 @@ export class Schedule {
       ),
     );
   }
+}
+
+/** The objective's true scale takes evaluations to find, so 0 serves while the `barrier` is clearly larger. */
+export function lastBarrier(
+  run: Run,
+  point: Point,
+  barrier: number,
+  degree: number,
+  firstObjectiveSize: number,
+): number {
+  const { tolerance } = run.settings;
+  const share = (stage.lastGap * tolerance) / degree;
+  if (barrier > 2 * share * plainScale(point)) return 0;
+  return share * objectiveScale(point, tolerance * Math.min(1, firstObjectiveSize));
 }
 
 function multiplierEstimates({ subproblem, dual }: State, step: Step): Float64Array {

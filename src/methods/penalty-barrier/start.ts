@@ -40,10 +40,12 @@ export function insideBounds(start: Point, push: number): Point | undefined {
 }
 
 /** A shift that leaves a violated block well inside its cone, or 0 for a block that is inside already. */
-export function firstShift(eigenvalues: Float64Array): number {
+export function firstShift(eigenvalues: Float64Array, share = 1): number {
   const largest = eigenvalues.at(-1) ?? -Infinity;
   const size = normInf(eigenvalues) || 1;
-  return largest < -START.blockInside * size ? 0 : largest + Math.max(largest, START.blockSlack * size);
+  return largest < -START.blockInside * size
+    ? 0
+    : largest + Math.max(largest, share * START.blockSlack * size);
 }
 
 /** μ/s and μS⁻¹, and 0 for the equalities. */

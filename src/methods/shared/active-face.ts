@@ -1,7 +1,7 @@
-import { type DenseMatrix, fromRows, multiplyVector, rowOf, transpose, zeros } from '../../linalg/dense.js';
+import { type DenseMatrix, multiplyVector, rowOf, transpose, zeros } from '../../linalg/dense.js';
 import { symmetricEigen } from '../../linalg/eigen.js';
 import { multiply } from '../../linalg/product.js';
-import type { SparseMatrix } from '../../linalg/sparse.js';
+import { SparseBuilder, type SparseMatrix } from '../../linalg/sparse.js';
 import type { SymmetricMap } from '../../linalg/symmetric-map.js';
 import { dot, norm2 } from '../../linalg/vector.js';
 import { linearizedValues } from '../../problem/lagrangian.js';
@@ -80,8 +80,12 @@ export class ActiveFace {
   }
 
   basis(point: Point): FaceBasis {
-    const { normals, residuals } = this.equations(point, stepSizes(point));
+    const { normals: rows, residuals } = this.equations(point);
     const order = point.x.length;
+    const normals = zeros(rows.rows, order);
+    for (let i = 0; i < rows.rows; i++)
+      for (let k = rows.starts[i]; k < rows.starts[i + 1]; k++)
+        normals.data[i * order + rows.indices[k]] = rows.values[k];
     const { values, vectors } = symmetricEigen(multiply(normals, normals, { transposeLeft: true }));
     const freedom = values.filter((value) => value <= RANK_THRESHOLD * values[order - 1]).length;
     const along = { rows: freedom, columns: order, data: vectors.data.subarray(0, freedom * order) };
@@ -93,37 +97,34 @@ export class ActiveFace {
   }
 
   /** The face as equations residuals + normals · u = 0 with unit rows, in uᵢ = dᵢ/sizeᵢ. */
-  private equations(
-    { x, values, derivatives }: Point,
-    sizes: Float64Array,
-  ): { normals: DenseMatrix; residuals: Float64Array } {
-    const rows: Float64Array[] = [];
+  equations(point: Point): { normals: SparseMatrix; residuals: Float64Array } {
+    const { x, values, derivatives } = point;
+    const sizes = stepSizes(point);
+    const normals = new SparseBuilder(x.length);
     const residuals: number[] = [];
-    const add = (gradient: Float64Array, value: number): void => {
-      const row = gradient.map((slope, i) => slope * sizes[i]);
+    const add = (variables: Int32Array, gradient: Float64Array, value: number): void => {
+      const row = gradient.map((slope, k) => slope * sizes[variables[k]]);
       const length = norm2(row);
       if (length === 0) return;
-      rows.push(row.map((entry) => entry / length));
+      row.forEach((entry, k) => normals.add(variables[k], entry / length));
+      normals.endRow();
       residuals.push(value / length);
     };
-    values.equalities.forEach((value, i) => add(denseRow(derivatives.equalities, i), value));
-    for (const i of this.inequalities) add(denseRow(derivatives.inequalities, i), values.inequalities[i]);
+    const addRow = ({ starts, indices, values }: SparseMatrix, i: number, value: number): void =>
+      add(indices.subarray(starts[i], starts[i + 1]), values.subarray(starts[i], starts[i + 1]), value);
+    values.equalities.forEach((value, i) => addRow(derivatives.equalities, i, value));
+    for (const i of this.inequalities) addRow(derivatives.inequalities, i, values.inequalities[i]);
     for (const { variable, value } of this.bounds)
-      add(
-        x.map((_, i) => Number(i === variable)),
-        x[variable] - value,
-      );
+      add(Int32Array.of(variable), Float64Array.of(1), x[variable] - value);
     this.subspaces.forEach((vectors, j) => {
+      const map = derivatives.blocks[j];
       vectors.forEach((left, k) => {
         const image = multiplyVector(values.blocks[j], left);
         for (const right of vectors.slice(k))
-          add(entryGradient(derivatives.blocks[j], left, right, x.length), dot(right, image));
+          add(map.variables, entryGradient(map, left, right), dot(right, image));
       });
     });
-    return {
-      normals: rows.length > 0 ? fromRows(rows) : zeros(0, x.length),
-      residuals: new Float64Array(residuals),
-    };
+    return { normals: normals.build(), residuals: new Float64Array(residuals) };
   }
 }
 
@@ -136,21 +137,10 @@ export function curvatureAlong(
   return { values, vectors: multiply(vectors, along) };
 }
 
-function denseRow({ columns, starts, indices, values }: SparseMatrix, row: number): Float64Array {
-  const dense = new Float64Array(columns);
-  for (let k = starts[row]; k < starts[row + 1]; k++) dense[indices[k]] = values[k];
-  return dense;
-}
-
-/** The gradient of leftᵀ G(x) right. */
-function entryGradient(
-  map: SymmetricMap,
-  left: Float64Array,
-  right: Float64Array,
-  count: number,
-): Float64Array {
+/** The gradient of leftᵀ G(x) right, in the map's own variables. */
+function entryGradient(map: SymmetricMap, left: Float64Array, right: Float64Array): Float64Array {
   const { variables, starts, rows, columns, values } = map;
-  const gradient = new Float64Array(count);
+  const gradient = new Float64Array(variables.length);
   for (let k = 0; k < variables.length; k++) {
     let total = 0;
     for (let e = starts[k]; e < starts[k + 1]; e++) {
@@ -158,7 +148,7 @@ function entryGradient(
       const j = columns[e];
       total += values[e] * (i === j ? left[i] * right[i] : left[i] * right[j] + left[j] * right[i]);
     }
-    gradient[variables[k]] = total;
+    gradient[k] = total;
   }
   return gradient;
 }

@@ -1,3 +1,4 @@
+import { checkMemory } from '../../base/limits.js';
 import { type DenseMatrix, identity, multiplyVector } from '../../linalg/dense.js';
 import { addScaled, difference, dot, scaled } from '../../linalg/vector.js';
 import { lagrangianGradient } from '../../problem/lagrangian.js';
@@ -6,6 +7,8 @@ import type { Multipliers } from '../../problem/problem.js';
 
 // Powell's choice: an update keeps at least this share of the curvature along the step.
 const KEPT_CURVATURE = 0.2;
+// The model and its update.
+const COPIES = 2;
 
 /** Powell's damped BFGS model of the Lagrangian's Hessian. It stays positive definite. */
 export class DampedBfgs {
@@ -17,6 +20,7 @@ export class DampedBfgs {
     private selfScaling = false,
     diagonal = 1,
   ) {
+    checkMemory(COPIES * 8 * order ** 2, 'without exact second derivatives, the BFGS matrices');
     this.matrix = identity(order, diagonal);
   }
 

@@ -1,4 +1,5 @@
 import { rowOf } from '../../linalg/dense.js';
+import { isSparse } from '../../linalg/symmetric.js';
 import { normInf, scaled } from '../../linalg/vector.js';
 import { isSemidefinite } from '../../problem/convexity.js';
 import { stepSizes } from '../../problem/magnitudes.js';
@@ -36,7 +37,7 @@ function negativeCurvature({ point, multipliers }: Estimate, tolerance: number):
   const sizes = stepSizes(point);
   const face = new ActiveFace(point, scaled(0, sizes), multipliers, sizes, tolerance);
   const hessian = face.isFlat ? scaledHessian(point, multipliers) : undefined;
-  if (!hessian || isSemidefinite(hessian)) return undefined;
+  if (!hessian || isSparse(hessian) || isSemidefinite(hessian)) return undefined;
   const { values, vectors } = curvatureAlong(hessian, face.basis(point));
   return values[0] < -tolerance * normInf(hessian.data)
     ? rowOf(vectors, 0).map((value, i) => value * sizes[i])

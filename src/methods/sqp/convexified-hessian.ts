@@ -1,11 +1,12 @@
-import {
-  addToDiagonal,
-  copy,
-  type DenseMatrix,
-  multiplyVector,
-  scaledOnBothSides,
-} from '../../linalg/dense.js';
+import { multiplyVector } from '../../linalg/dense.js';
 import { mapEigenvalues } from '../../linalg/spectral.js';
+import {
+  entriesOf,
+  isSparse,
+  scaledSymmetric,
+  type Symmetric,
+  withDiagonalAdded,
+} from '../../linalg/symmetric.js';
 import { addScaled, difference, dot, normInf, scaled } from '../../linalg/vector.js';
 import { hasAffineConstraints, isSemidefinite } from '../../problem/convexity.js';
 import { combineParts, zeroMultipliers } from '../../problem/lagrangian.js';
@@ -18,6 +19,7 @@ import { DampedBfgs } from '../shared/bfgs.js';
 import { scaledHessian } from '../shared/exact-hessian.js';
 import { relativeLength } from '../shared/line-search.js';
 import { convexifyAcrossFace } from './convexify.js';
+import { convexifyByPenalty, shiftedToConvex } from './convexify-sparse.js';
 import { type HessianModel, type QuadraticModel, quasiNewton } from './hessian-model.js';
 import { SQP } from './parameters.js';
 import type { Step } from './subproblems.js';
@@ -36,7 +38,7 @@ class ConvexifiedHessian implements HessianModel {
   private face?: ActiveFace;
   private lastStep = 0;
   /** In the variables' sizes, at the current iterate. */
-  private exact?: DenseMatrix;
+  private exact?: Symmetric;
 
   constructor({ point, multipliers }: Estimate) {
     this.lacksMultipliers = !multipliers && !hasAffineConstraints(point.problem);
@@ -46,12 +48,17 @@ class ConvexifiedHessian implements HessianModel {
 
   at(point: Point): QuadraticModel {
     const exact = (this.exact ??= scaledHessian(point, this.multipliers));
+    if (isSparse(exact)) return inUserUnits(point, shiftedToConvex(exact));
     return inUserUnits(point, isSemidefinite(exact) ? exact : mapEigenvalues(exact, Math.abs));
   }
 
   onFace(point: Point): QuadraticModel | undefined {
     const exact = (this.exact ??= scaledHessian(point, this.multipliers));
     if (!this.face || isSemidefinite(exact)) return undefined;
+    if (isSparse(exact)) {
+      const { hessian, gradientShift } = convexifyByPenalty(exact, this.face.equations(point));
+      return inUserUnits(point, hessian, gradientShift);
+    }
     const { hessian, gradientShift, negativeCurvature } = convexifyAcrossFace(exact, this.face.basis(point));
     if (negativeCurvature && this.face.isFlat) {
       // On a ridge the gradient has no part along the negative curvature, and the iterates would never leave it.
@@ -82,15 +89,21 @@ class ConvexifiedHessian implements HessianModel {
   }
 }
 
-function inUserUnits(point: Point, convex: DenseMatrix, gradientShift?: Float64Array): QuadraticModel {
+function inUserUnits(point: Point, convex: Symmetric, gradientShift?: Float64Array): QuadraticModel {
   const inverseSizes = stepSizes(point).map((size) => 1 / size);
   // One steep variable on its bound must not set the scale for the others.
   const slope = Math.min(objectiveSlope(point), Math.max(1, Math.abs(point.values.objective)));
-  const proximity = SQP.proximity * (slope || normInf(convex.data)) || 1;
+  const proximity = SQP.proximity * (slope || normInf(entriesOf(convex))) || 1;
   return {
     gradient: point.derivatives.gradient.map(
       (value, i) => value + (gradientShift?.[i] ?? 0) * inverseSizes[i],
     ),
-    hessian: scaledOnBothSides(addToDiagonal(copy(convex), proximity), inverseSizes),
+    hessian: scaledSymmetric(
+      withDiagonalAdded(
+        convex,
+        inverseSizes.map(() => proximity),
+      ),
+      inverseSizes,
+    ),
   };
 }

@@ -1,18 +1,20 @@
 import { cholesky } from '../../linalg/cholesky.js';
-import { addToDiagonal, copy, type DenseMatrix, identity, scaledMatrix } from '../../linalg/dense.js';
+import { addToDiagonal, copy, scaledMatrix } from '../../linalg/dense.js';
+import { diagonalMatrix, isSparse, type Symmetric } from '../../linalg/symmetric.js';
 import { normInf } from '../../linalg/vector.js';
 import { scaledParts, zeroMultipliers } from '../../problem/lagrangian.js';
 import type { Point } from '../../problem/point.js';
 import type { Estimate } from '../method.js';
 import { DampedBfgs } from '../shared/bfgs.js';
 import { exactHessian } from '../shared/exact-hessian.js';
+import { shiftedToConvex } from './convexify-sparse.js';
 import { SQP } from './parameters.js';
 import type { Step } from './subproblems.js';
 
 /** gradientᵀd + ½dᵀ·hessian·d, which is convex. */
 export interface QuadraticModel {
   readonly gradient: Float64Array;
-  readonly hessian: DenseMatrix;
+  readonly hessian: Symmetric;
 }
 
 /** Convex quadratic models of the Lagrangian at successive iterates. */
@@ -47,7 +49,8 @@ export function shiftedHessian(start: Estimate): HessianModel {
     at(point) {
       const { gradient } = point.derivatives;
       const exact = exactHessian(point, multipliers);
-      if (!exact) return { gradient, hessian: identity(gradient.length) };
+      if (!exact) return { gradient, hessian: diagonalMatrix(gradient.map(() => 1)) };
+      if (isSparse(exact)) return { gradient, hessian: shiftedToConvex(exact) };
       let hessian = exact;
       let shift = SQP.hessianShift.first * normInf(exact.data) || 1;
       for (; !cholesky(hessian) && shift < Infinity; shift *= SQP.hessianShift.growth)

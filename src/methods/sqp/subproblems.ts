@@ -1,5 +1,4 @@
-import { identity, scaledOnBothSides } from '../../linalg/dense.js';
-import { addSymmetricProduct } from '../../linalg/symmetric.js';
+import { addSymmetricProduct, diagonalMatrix } from '../../linalg/symmetric.js';
 import { dot, scaled } from '../../linalg/vector.js';
 import { linearizedValues, multiplierSizes } from '../../problem/lagrangian.js';
 import type { Point } from '../../problem/point.js';
@@ -129,10 +128,7 @@ export class Subproblems {
     const model = {
       limits,
       sizes: this.box.sizes.map((size, i) => Math.min(size, limits[i])),
-      hessian: scaledOnBothSides(
-        identity(limits.length, SQP.negligibleShare * this.violation),
-        limits.map((limit) => 1 / limit),
-      ),
+      hessian: diagonalMatrix(limits.map((limit) => (SQP.negligibleShare * this.violation) / limit ** 2)),
     };
     if (this.relaxation.measure === 'l2') {
       // Least squares would find a zero residual to half the digits only.
@@ -178,7 +174,7 @@ export class Subproblems {
       sizes: this.box.sizes,
       slope: dot(derivatives.gradient, direction),
       curvature: model.hessian
-        ? dot(direction, addSymmetricProduct(new Float64Array(direction.length), model.hessian, direction))
+        ? dot(direction, addSymmetricProduct(scaled(0, direction), model.hessian, direction))
         : 0,
       reached,
       remaining,

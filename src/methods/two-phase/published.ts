@@ -1,5 +1,6 @@
-import { identity, multiplyVector, scaledMatrix } from '../../linalg/dense.js';
-import { dot, norm2, normInf, sum } from '../../linalg/vector.js';
+import { identity, scaledMatrix } from '../../linalg/dense.js';
+import { addSymmetricProduct } from '../../linalg/symmetric.js';
+import { dot, norm2, normInf, sum, scaled } from '../../linalg/vector.js';
 import { multiplierSizes, scaledParts, zeroMultipliers } from '../../problem/lagrangian.js';
 import type { Multipliers } from '../../problem/problem.js';
 import { DampedBfgs } from '../shared/bfgs.js';
@@ -40,7 +41,9 @@ export const publishedTwoPhase: Preset = (run, start) => {
     if (weight * Math.max(...sizes) > 1)
       weight = Math.min(weightFactor * weight, (1 - margin) / (sizes[0] + sizes[1]));
     if (gain > 0 && gain - weight * slope < margin * gain) {
-      const curvature = stepWeight * dot(direction, multiplyVector(subproblems.safeModel.hessian, direction));
+      const curvature =
+        stepWeight *
+        dot(direction, addSymmetricProduct(scaled(0, direction), subproblems.safeModel.hessian, direction));
       weight = Math.min(weightFactor * weight, ((1 - margin) * gain) / (slope + curvature / 2));
     }
 

@@ -1,21 +1,32 @@
-import { zeros, type DenseMatrix } from '../../linalg/dense.js';
+import { OuterProductSum, type SparseVectors } from '../../linalg/outer-product-sum.js';
+import type { Symmetric } from '../../linalg/symmetric.js';
 import type { Evaluator } from './evaluator.js';
 import { DOT, FIRST_FUNCTION, FUNCTION_STEPS } from './tape.js';
+
+const knownSums = new WeakMap<Evaluator, OuterProductSum>();
 
 /**
  * The Hessian of Σ weights[s]·(slot s) where the evaluator last differentiated. A backward sweep turns the
  * weights into each slot's adjoint, and each step adds its own curvature between its operands' gradients.
  * A slot of weight zero adds nothing, even where it is undefined.
  */
-export function weightedHessian(evaluator: Evaluator, weights: Float64Array): DenseMatrix {
+export function weightedHessian(evaluator: Evaluator, weights: Float64Array): Symmetric {
   const { values, plan } = evaluator;
   const { steps, starts, left, right, variableCount } = plan.tape;
-  const half = zeros(variableCount);
+  const sum = knownSums.get(evaluator) ?? new OuterProductSum(variableCount);
+  // A refusal half way must not leave its terms for the next Hessian.
+  knownSums.delete(evaluator);
+  const gradients = { indices: plan.sparsity.variables, values: evaluator.gradients };
+  const places = plan.sparsity.starts;
+  const addPair = (a: number, b: number, factor: number): void => {
+    if (factor !== 0)
+      sum.add(gradients, places[a], places[a + 1], gradients, places[b], places[b + 1], factor);
+  };
   for (let k = plan.nonlinear.length - 1; k >= 0; k--) {
     const slot = plan.nonlinear[k];
     const weight = weights[slot];
     if (steps[slot] !== DOT && steps[slot] < FIRST_FUNCTION) {
-      evaluator.matrixSteps.at(slot).addCurvature(weights, half);
+      evaluator.matrixSteps.at(slot).addCurvature(weights, sum);
     } else if (weight === 0) {
       continue;
     } else if (steps[slot] === DOT) {
@@ -24,59 +35,40 @@ export function weightedHessian(evaluator: Evaluator, weights: Float64Array): De
         weights[right[t]] += weight * values[left[t]];
       }
     } else {
-      addFunctionCurvature(evaluator, slot, weights, half);
+      const a = left[starts[slot]];
+      const b = right[starts[slot]];
+      const partials = FUNCTION_STEPS[steps[slot] - FIRST_FUNCTION].partials(
+        values[a],
+        values[slot],
+        values[b],
+      );
+      weights[a] += weight * partials[0];
+      addPair(a, a, (weight * partials[1]) / 2);
+      if (partials.length === 2) continue;
+      weights[b] += weight * partials[2];
+      addPair(a, b, weight * partials[3]);
+      addPair(b, b, (weight * partials[4]) / 2);
     }
   }
-  addProductCurvature(evaluator, weights, half);
-  return plan.nonlinear.length === 0 ? half : addTranspose(half);
+  addProductCurvature(evaluator, gradients, weights, sum);
+  const hessian = sum.take();
+  knownSums.set(evaluator, sum);
+  return hessian;
 }
 
-function addFunctionCurvature(
-  evaluator: Evaluator,
-  slot: number,
+/** One term for each pivot: its gradient, with the weighted sum of its partners' gradients. */
+function addProductCurvature(
+  { plan }: Evaluator,
+  gradients: SparseVectors,
   weights: Float64Array,
-  half: DenseMatrix,
+  sum: OuterProductSum,
 ): void {
-  const { values } = evaluator;
-  const { steps, starts, left, right } = evaluator.plan.tape;
-  const a = left[starts[slot]];
-  const b = right[starts[slot]];
-  const weight = weights[slot];
-  const partials = FUNCTION_STEPS[steps[slot] - FIRST_FUNCTION].partials(values[a], values[slot], values[b]);
-  weights[a] += weight * partials[0];
-  addOuterProduct(evaluator, a, a, (weight * partials[1]) / 2, half);
-  if (partials.length === 2) return;
-  weights[b] += weight * partials[2];
-  addOuterProduct(evaluator, a, b, weight * partials[3], half);
-  addOuterProduct(evaluator, b, b, (weight * partials[4]) / 2, half);
-}
-
-function addOuterProduct(
-  evaluator: Evaluator,
-  a: number,
-  b: number,
-  factor: number,
-  half: DenseMatrix,
-): void {
-  if (factor === 0) return;
-  const { gradients } = evaluator;
-  const { starts, variables } = evaluator.plan.sparsity;
-  const { data, columns } = half;
-  for (let p = starts[a]; p < starts[a + 1]; p++) {
-    const row = variables[p] * columns;
-    const scaled = factor * gradients[p];
-    for (let q = starts[b], end = starts[b + 1]; q < end; q++)
-      data[row + variables[q]] += scaled * gradients[q];
-  }
-}
-
-function addProductCurvature({ plan, gradients }: Evaluator, weights: Float64Array, half: DenseMatrix): void {
   const { starts: places, variables } = plan.sparsity;
   const { starts, partners, owners } = plan.products;
-  const { data, columns } = half;
-  const sum = new Float64Array(columns);
-  const present = new Int32Array(columns);
-  const lastSeenIn = new Int32Array(columns);
+  const { variableCount } = plan.tape;
+  const combined = { indices: new Int32Array(variableCount), values: new Float64Array(variableCount) };
+  const { indices, values } = combined;
+  const ranks = new Int32Array(variableCount);
   for (let pivot = 0; pivot < weights.length; pivot++) {
     let count = 0;
     for (let k = starts[pivot]; k < starts[pivot + 1]; k++) {
@@ -84,26 +76,13 @@ function addProductCurvature({ plan, gradients }: Evaluator, weights: Float64Arr
       if (weight === 0) continue;
       for (let p = places[partners[k]], end = places[partners[k] + 1]; p < end; p++) {
         const variable = variables[p];
-        if (lastSeenIn[variable] !== pivot) {
-          lastSeenIn[variable] = pivot;
-          present[count++] = variable;
-          sum[variable] = 0;
+        if (ranks[variable] >= count || indices[ranks[variable]] !== variable) {
+          indices[(ranks[variable] = count++)] = variable;
+          values[ranks[variable]] = 0;
         }
-        sum[variable] += weight * gradients[p];
+        values[ranks[variable]] += weight * gradients.values[p];
       }
     }
-    for (let p = places[pivot]; count > 0 && p < places[pivot + 1]; p++) {
-      const row = variables[p] * columns;
-      const slope = gradients[p];
-      for (let q = 0; q < count; q++) data[row + present[q]] += slope * sum[present[q]];
-    }
+    if (count > 0) sum.add(gradients, places[pivot], places[pivot + 1], combined, 0, count);
   }
-}
-
-function addTranspose(matrix: DenseMatrix): DenseMatrix {
-  const { data, rows: order } = matrix;
-  for (let i = 0; i < order; i++) {
-    for (let j = 0; j <= i; j++) data[i * order + j] = data[j * order + i] += data[i * order + j];
-  }
-  return matrix;
 }

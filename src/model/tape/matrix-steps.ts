@@ -2,6 +2,7 @@
 import { transpose, zeros, type DenseMatrix } from '../../linalg/dense.js';
 import { symmetricEigen, type SymmetricEigen } from '../../linalg/eigen.js';
 import { lu, type Lu } from '../../linalg/lu.js';
+import type { OuterProductSum } from '../../linalg/outer-product-sum.js';
 import { multiply } from '../../linalg/product.js';
 import { sum } from '../../linalg/vector.js';
 import { logDeterminant } from '../log-determinant.js';
@@ -55,8 +56,8 @@ abstract class MatrixStep {
 
   abstract evaluate(): void;
   abstract differentiate(): void;
-  /** Passes the step's weights on to its operands, and adds to `half` a matrix M with M + Mᵀ its curvature. */
-  abstract addCurvature(weights: Float64Array, half: DenseMatrix): void;
+  /** Passes the step's weights on to its operands, and adds its own curvature. */
+  abstract addCurvature(weights: Float64Array, curvature: OuterProductSum): void;
 
   /** The values of the operands from `offset` on, as a matrix of `order` rows. */
   protected operand(offset: number, columns: number): DenseMatrix {
@@ -91,16 +92,18 @@ abstract class MatrixStep {
     return result;
   }
 
-  /** Adds factor·⟨∂A, matrix⟩ by each variable to the row of the k-th variable. */
-  protected addPairings(half: DenseMatrix, k: number, factor: number, matrix: Float64Array): void {
+  /** Adds factor·⟨∂A, matrix⟩ by each variable to the row and the column of the k-th variable. */
+  protected addPairings(curvature: OuterProductSum, k: number, factor: number, matrix: Float64Array): void {
     const { starts, entries, places, variables } = this.jacobian;
+    const row = { indices: variables, values: new Float64Array(variables.length) };
     for (let other = 0; other < variables.length; other++) {
       let sum = 0;
       for (let e = starts[other]; e < starts[other + 1] && entries[e] < matrix.length; e++) {
         sum += this.gradients[places[e]] * matrix[entries[e]];
       }
-      half.data[variables[k] * half.columns + variables[other]] += factor * sum;
+      row.values[other] = sum;
     }
+    curvature.addToRow(variables[k], row, 0, variables.length, factor);
   }
 
   /** Makes ⟨∂A, slopes⟩ the gradient of the step's own slot. */
@@ -148,7 +151,7 @@ class SolveStep extends MatrixStep {
   }
 
   // With Z = A⁻ᵀ·(weights of X), B gets Z, A gets −Z·Xᵀ, and the curvature is −2⟨Z, ∂A·∂X⟩.
-  addCurvature(weights: Float64Array, half: DenseMatrix): void {
+  addCurvature(weights: Float64Array, curvature: OuterProductSum): void {
     const own = this.solutionPart(weights);
     if (own.data.every((weight) => weight === 0)) return;
     const dual = multiply(this.inverseTransposed, own);
@@ -161,7 +164,7 @@ class SolveStep extends MatrixStep {
     const count = this.variableRanks.length;
     this.variableRanks.forEach((rank, place) => {
       for (let e = 0; e < slope.data.length; e++) slope.data[e] = this.gradients[first + e * count + place];
-      this.addPairings(half, rank, -1, multiply(dual, slope, { transposeRight: true }).data);
+      this.addPairings(curvature, rank, -1, multiply(dual, slope, { transposeRight: true }).data);
     });
   }
 
@@ -185,14 +188,14 @@ class LogdetStep extends MatrixStep {
   }
 
   // The curvature is ⟨∂A, ∂(A⁻ᵀ)⟩.
-  addCurvature(weights: Float64Array, half: DenseMatrix): void {
+  addCurvature(weights: Float64Array, curvature: OuterProductSum): void {
     const weight = weights[this.slot];
     if (weight === 0) return;
     this.operands.forEach((slot, e) => (weights[slot] += weight * this.inverseTransposed.data[e]));
     const inverse = transpose(this.inverseTransposed);
     for (const rank of this.variableRanks) {
       const slope = transpose({ ...inverse, data: this.solutionSlope(rank, inverse) });
-      this.addPairings(half, rank, weight / 2, slope.data);
+      this.addPairings(curvature, rank, weight / 2, slope.data);
     }
   }
 }
@@ -219,7 +222,7 @@ class EigenvaluesStep extends MatrixStep {
   }
 
   // The curvature is 2·Σ (vᵢᵀ·∂A·vⱼ)²/(λᵢ − λⱼ), over the i that are in the sum and the j that are not.
-  addCurvature(weights: Float64Array, half: DenseMatrix): void {
+  addCurvature(weights: Float64Array, curvature: OuterProductSum): void {
     const weight = weights[this.slot];
     if (weight === 0) return;
     this.operands.forEach((slot, e) => (weights[slot] += weight * this.projector.data[e]));
@@ -237,7 +240,7 @@ class EigenvaluesStep extends MatrixStep {
         turn.data[e] = e % order < order - count && gap > tie ? coupling / gap : 0;
       });
       this.addPairings(
-        half,
+        curvature,
         rank,
         weight,
         multiply(top, multiply(turn, vectors), { transposeLeft: true }).data,

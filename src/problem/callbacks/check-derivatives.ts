@@ -13,9 +13,9 @@ export function checkDerivatives(function_: UserFunction, x: Float64Array, budge
   const { name, order } = function_;
   const sizes = variableSizes(x);
   const estimates = function_.estimatedPartials(x);
-  const magnitude = Math.max(
+  const magnitude = estimates.reduce(
+    (most, partial, i) => Math.max(most, normInf(partial) * sizes[i]),
     normInf(function_.value(x)),
-    ...estimates.map((partial, i) => normInf(partial) * sizes[i]),
   );
   const compare = (given: number, estimate: number, size: number, what: string): void => {
     const allowed =
@@ -38,14 +38,13 @@ export function checkDerivatives(function_: UserFunction, x: Float64Array, budge
   const multiplier = new Float64Array(order * order).map(
     (_, k) => 1 / Math.sqrt(1 + Math.floor(k / order) ** 2 + (k % order) ** 2),
   );
-  const hessian = new Float64Array(x.length ** 2);
-  function_.addHessian(hessian, x, multiplier);
+  const hessian = function_.hessian(x, multiplier);
   const estimated = function_.estimatedHessian(x, multiplier);
   // An estimate that was cut short would blame a right Hessian.
   if (budget.interruption) return;
   estimated.forEach((estimate, k) => {
     const [i, j] = [Math.floor(k / x.length), k % x.length];
     const what = function_.affine ? `it is marked affine, so hessian[${i}][${j}]` : `hessian[${i}][${j}]`;
-    compare(hessian[k], estimate, sizes[i] * sizes[j], what);
+    compare(hessian?.[k] ?? 0, estimate, sizes[i] * sizes[j], what);
   });
 }

@@ -4,9 +4,11 @@ import { checkFields, type Rule } from '../../base/fields.js';
 import { checkLimit } from '../../base/limits.js';
 import { describeValue, isList } from '../../base/matrix-input.js';
 import { Random } from '../../base/random.js';
-import { type DenseMatrix, zeros } from '../../linalg/dense.js';
-import { SparseBuilder, type SparseMatrix } from '../../linalg/sparse.js';
+import { OuterProductSum } from '../../linalg/outer-product-sum.js';
+import { addTransposedProduct, SparseBuilder, type SparseMatrix } from '../../linalg/sparse.js';
 import { type SymmetricMap, SymmetricMapBuilder } from '../../linalg/symmetric-map.js';
+import type { Symmetric } from '../../linalg/symmetric.js';
+import { sum } from '../../linalg/vector.js';
 import { variableSizes } from '../magnitudes.js';
 import type { Multipliers, NonlinearProblem } from '../problem.js';
 import { checkDerivatives } from './check-derivatives.js';
@@ -37,41 +39,69 @@ export function fromCallbacks(
 ): NonlinearProblem {
   checkFields(input, FIELDS, 'the problem');
   const { start, lower, upper } = readBox(input);
-  const differences = new Differences(lower, upper);
-  const read = (
-    key: 'equalities' | 'inequalities' | 'matrixInequalities',
-    kind: 'scalar' | 'matrix',
-  ): UserFunction[] =>
-    Array.from<unknown, UserFunction>(
-      input[key] ?? [],
-      (entry, k) => new UserFunction(entry, `${key}[${k}]`, kind, differences, start, budget),
+  const whole = {
+    variables: Int32Array.from(start.keys()),
+    start,
+    differences: new Differences(lower, upper),
+  };
+  const read = (list: unknown, key: string, kind: 'objective' | 'scalar' | 'matrix'): UserFunction[] =>
+    Array.from(
+      (list ?? []) as unknown[],
+      (entry, k) => new UserFunction(entry, `${key}[${k}]`, kind, whole, budget),
     );
-  const objective = new UserFunction(input.objective, 'objective', 'objective', differences, start, budget);
-  const equalities = read('equalities', 'scalar');
-  const inequalities = read('inequalities', 'scalar');
-  const blocks = read('matrixInequalities', 'matrix');
-  const all = [objective, ...equalities, ...inequalities, ...blocks];
-  for (const { value } of all) differences.calibrate(value, start);
-  if (shouldCheckDerivatives) for (const entry of all) checkDerivatives(entry, start, budget);
+  const terms = Array.isArray(input.objective)
+    ? read(input.objective, 'objective', 'objective')
+    : [new UserFunction(input.objective, 'objective', 'objective', whole, budget)];
+  const equalities = read(input.equalities, 'equalities', 'scalar');
+  const inequalities = read(input.inequalities, 'inequalities', 'scalar');
+  const blocks = read(input.matrixInequalities, 'matrixInequalities', 'matrix');
+  const all = [...terms, ...equalities, ...inequalities, ...blocks];
+  for (const entry of all) entry.differences.calibrate(entry.value, entry.own(start));
+  if (shouldCheckDerivatives) for (const entry of all) checkDerivatives(entry, entry.own(start), budget);
   const ends = sampleEnds(start, lower, upper);
   const affinityIsSampled =
-    all.slice(1).filter((constraint) => constraint.sampleAffinity(start, ends)).length > 0;
+    all.slice(terms.length).filter((entry) =>
+      entry.sampleAffinity(
+        entry.own(start),
+        ends.map((end) => entry.own(end)),
+      ),
+    ).length > 0;
   const unused = unusedVariables(all, ends);
 
-  const hessian = (x: Float64Array, objectiveWeight: number, multipliers: Multipliers): DenseMatrix => {
-    const total = zeros(x.length);
-    const factors = [objectiveWeight, ...multipliers.equalities, ...multipliers.inequalities];
-    factors.forEach((factor, k) => all[k].addHessian(total.data, x, Float64Array.of(factor)));
-    blocks.forEach((block, j) => block.addHessian(total.data, x, multipliers.blocks[j].data));
-    return total;
+  const hessian = (x: Float64Array, objectiveWeight: number, multipliers: Multipliers): Symmetric => {
+    const total = new OuterProductSum(
+      x.length,
+      all.some(({ affine, variables }) => !affine && variables.length === x.length),
+    );
+    const factors = [
+      ...terms.map(() => objectiveWeight),
+      ...multipliers.equalities,
+      ...multipliers.inequalities,
+    ];
+    all.forEach((entry, k) => {
+      const multiplier =
+        k < factors.length ? Float64Array.of(factors[k]) : multipliers.blocks[k - factors.length].data;
+      const own = entry.hessian(entry.own(x), multiplier);
+      const { variables: indices } = entry;
+      for (let i = 0; own && i < indices.length; i++)
+        total.addToRow(
+          indices[i],
+          { indices, values: own.subarray(i * indices.length) },
+          0,
+          indices.length,
+          1 / 2,
+        );
+    });
+    return total.take();
   };
-  const hasHessian =
-    start.length <= MOST_VARIABLES_FOR_ESTIMATED_HESSIAN || all.every((entry) => entry.hasHessian);
+  const hasHessian = all.every(
+    (entry) => entry.hasHessian || entry.variables.length <= MOST_VARIABLES_FOR_ESTIMATED_HESSIAN,
+  );
   return {
     start,
     lower,
     upper,
-    objectiveKind: objective.affine ? 'affine' : 'general',
+    objectiveKind: terms.every(({ affine }) => affine) ? 'affine' : 'general',
     equalities,
     inequalities,
     blocks,
@@ -80,13 +110,21 @@ export function fromCallbacks(
     unused,
     warnings: unused.map((i) => `x[${i}] seems to appear in no function`),
     values: (x) => ({
-      objective: objective.value(x)[0],
-      equalities: new Float64Array(equalities.map(({ value }) => value(x)[0])),
-      inequalities: new Float64Array(inequalities.map(({ value }) => value(x)[0])),
-      blocks: blocks.map(({ value, order }) => ({ rows: order, columns: order, data: value(x) })),
+      objective: sum(scalarValues(terms, x)),
+      equalities: scalarValues(equalities, x),
+      inequalities: scalarValues(inequalities, x),
+      blocks: blocks.map((block) => ({
+        rows: block.order,
+        columns: block.order,
+        data: block.value(block.own(x)),
+      })),
     }),
     derivatives: (x) => ({
-      gradient: new Float64Array(objective.partials(x).map((partial) => partial[0])),
+      gradient: addTransposedProduct(
+        new Float64Array(x.length),
+        jacobian(terms, x),
+        new Float64Array(terms.length).fill(1),
+      ),
       equalities: jacobian(equalities, x),
       inequalities: jacobian(inequalities, x),
       blocks: blocks.map((block) => blockDerivative(block, x)),
@@ -137,10 +175,14 @@ function sampleEnds(start: Float64Array, lower: Float64Array, upper: Float64Arra
   );
 }
 
+function scalarValues(functions: readonly UserFunction[], x: Float64Array): Float64Array {
+  return new Float64Array(functions.map((entry) => entry.value(entry.own(x))[0]));
+}
+
 function jacobian(functions: readonly UserFunction[], x: Float64Array): SparseMatrix {
   const builder = new SparseBuilder(x.length);
   for (const entry of functions) {
-    entry.partials(x).forEach((partial, i) => builder.add(i, partial[0]));
+    entry.partials(entry.own(x)).forEach((partial, i) => builder.add(entry.variables[i], partial[0]));
     builder.endRow();
   }
   return builder.build();
@@ -148,10 +190,12 @@ function jacobian(functions: readonly UserFunction[], x: Float64Array): SparseMa
 
 function blockDerivative(block: UserFunction, x: Float64Array): SymmetricMap {
   const builder = new SymmetricMapBuilder(block.order);
-  block.partials(x).forEach((partial, variable) => {
-    for (let i = 0; i < block.order; i++) {
-      for (let j = 0; j <= i; j++) builder.add(variable, i, j, partial[i * block.order + j]);
+  const { order, variables } = block;
+  const partials = block.partials(block.own(x));
+  for (const k of Array.from(variables.keys()).sort((a, b) => variables[a] - variables[b])) {
+    for (let i = 0; i < order; i++) {
+      for (let j = 0; j <= i; j++) builder.add(variables[k], i, j, partials[k][i * order + j]);
     }
-  });
+  }
   return builder.build();
 }

@@ -2,6 +2,8 @@ import type { MatrixInput } from '../../base/matrix-input.js';
 
 /** A scalar function with what is known about it. Missing derivatives are estimated. */
 export interface ScalarFunction {
+  /** The entries of x that it depends on. All its functions then get, and differentiate by, only these, in this order. */
+  variables?: ArrayLike<number>;
   value: (x: number[]) => number;
   gradient?: (x: number[]) => ArrayLike<number>;
   hessian?: (x: number[]) => MatrixInput;
@@ -12,6 +14,8 @@ export interface ScalarFunction {
 
 /** A function whose values are symmetric matrices. Missing derivatives are estimated. */
 export interface MatrixFunction {
+  /** The entries of x that it depends on. All its functions then get, and differentiate by, only these, in this order. */
+  variables?: ArrayLike<number>;
   value: (x: number[]) => MatrixInput;
   /** The partial derivative for each variable; `null` stands for a zero matrix. */
   gradient?: (x: number[]) => readonly (MatrixInput | null)[];
@@ -33,7 +37,8 @@ export interface ConstraintPriority {
 /** A problem given by functions of the point x. */
 export interface Problem {
   start: ArrayLike<number>;
-  objective: ScalarFunction['value'] | ScalarFunction;
+  /** A list stands for the sum of its terms. */
+  objective: ScalarFunction['value'] | ScalarFunction | readonly ScalarFunction[];
   /** Each = 0. */
   equalities?: readonly (ScalarFunction['value'] | (ScalarFunction & ConstraintPriority))[];
   /** Each ≤ 0. */

@@ -5,20 +5,20 @@ export function unusedVariables(
   functions: readonly UserFunction[],
   [first, second]: readonly Float64Array[],
 ): number[] {
-  let unused = Array.from(first.keys()).filter((i) => first[i] !== second[i]);
-  for (const { value } of functions) {
-    for (const [from, to] of [
-      [first, second],
-      [second, first],
-    ]) {
-      if (unused.length === 0) return unused;
-      const before = value(from);
-      unused = unused.filter((i) => {
+  const isUnused = Array.from(first, (value, i) => value !== second[i]);
+  for (const entry of functions) {
+    const { value, variables } = entry;
+    const ends = [entry.own(first), entry.own(second)];
+    for (const [from, to] of [ends, [...ends].reverse()]) {
+      let before: Float64Array | undefined;
+      variables.forEach((variable, i) => {
+        if (!isUnused[variable]) return;
+        const known = (before ??= value(from));
         const moved = from.slice();
         moved[i] = to[i];
-        return value(moved).every((entry, k) => entry === before[k]);
+        isUnused[variable] = value(moved).every((part, k) => part === known[k]);
       });
     }
   }
-  return unused;
+  return isUnused.flatMap((unused, i) => (unused ? [i] : []));
 }

@@ -1,12 +1,13 @@
+import { newDoubles } from '../../../bindings/arrays.js';
 import type { Budget } from '../../base/budget.js';
 import { InputError } from '../../base/errors.js';
 import { checkFields, ofType, POSITIVE } from '../../base/fields.js';
 import { checkLimit } from '../../base/limits.js';
 import { describeValue, isList, readRows } from '../../base/matrix-input.js';
 import { type DenseMatrix, fromRows, toRows, zeros } from '../../linalg/dense.js';
-import { addScaled, dot, normInf, scaled } from '../../linalg/vector.js';
+import { dot, normInf, scaled } from '../../linalg/vector.js';
 import type { BlockConstraint } from '../problem.js';
-import type { Differences } from './differences.js';
+import { Differences } from './differences.js';
 import { hessianFromGradient, hessianFromValues } from './second-differences.js';
 import type { ConstraintPriority, MatrixFunction, ScalarFunction } from './types.js';
 
@@ -18,6 +19,7 @@ const SAMPLE_SHARE = 0.382;
 const AFFINE_ERROR = 1e-13;
 
 const FUNCTION_FIELDS = {
+  variables: { expected: 'a list of indices of x', accepts: isList },
   value: ofType('function'),
   gradient: ofType('function'),
   hessian: ofType('function'),
@@ -26,9 +28,19 @@ const FUNCTION_FIELDS = {
 };
 const CONSTRAINT_FIELDS = { ...FUNCTION_FIELDS, weight: POSITIVE, hard: ofType('boolean') };
 
+/** What the functions of a problem share. */
+export interface AllVariables {
+  readonly variables: Int32Array;
+  readonly start: Float64Array;
+  readonly differences: Differences;
+}
+
 type Definition = (ScalarFunction | MatrixFunction) & ConstraintPriority;
 
-/** One of the user's functions, with everything that it returns checked. A scalar counts as a matrix of order 1. */
+/**
+ * One of the user's functions, with everything that it returns checked. A scalar counts as a matrix of order 1.
+ * Points and derivatives are in the function's own variables.
+ */
 export class UserFunction implements BlockConstraint {
   readonly name: string;
   readonly weight: number;
@@ -36,6 +48,9 @@ export class UserFunction implements BlockConstraint {
   /** By the user's promise, or by `sampleAffinity`. */
   affine: boolean;
   readonly order: number = 1;
+  /** Their places in the problem's x. */
+  readonly variables: Int32Array;
+  readonly differences: Differences;
   private readonly definition: Definition;
   private readonly place: string;
   // An entry that is a difference of large terms keeps their rounding error as it goes to zero.
@@ -48,8 +63,7 @@ export class UserFunction implements BlockConstraint {
     input: unknown,
     slot: string,
     private readonly kind: 'objective' | 'scalar' | 'matrix',
-    private readonly differences: Differences,
-    start: Float64Array,
+    private readonly whole: AllVariables,
     private readonly budget: Budget,
   ) {
     const definition = (typeof input === 'function' ? { value: input } : input) as
@@ -66,8 +80,16 @@ export class UserFunction implements BlockConstraint {
     this.weight = definition.weight ?? 1;
     this.hard = definition.hard ?? false;
     this.affine = definition.affine ?? false;
+    this.variables = definition.variables ? this.readVariables(definition.variables) : whole.variables;
+    const { lower, upper } = whole.differences;
+    this.differences = definition.variables
+      ? new Differences(this.own(lower), this.own(upper))
+      : whole.differences;
     if (kind === 'matrix')
-      this.order = readRows(definition.value(plain(start)), `the value of ${this.place}`).length;
+      this.order = readRows(
+        definition.value(plain(this.own(whole.start))),
+        `the value of ${this.place}`,
+      ).length;
     checkLimit('blockOrder', this.order, `the order of ${this.place}`);
   }
 
@@ -77,6 +99,15 @@ export class UserFunction implements BlockConstraint {
 
   get hasHessian(): boolean {
     return this.affine || this.definition.hessian !== undefined;
+  }
+
+  /** The function's own entries of a list that has one for each of the problem's variables. */
+  own(list: Float64Array): Float64Array {
+    const { variables } = this;
+    if (variables === this.whole.variables) return list;
+    const entries = newDoubles(variables.length);
+    for (let k = 0; k < entries.length; k++) entries[k] = list[variables[k]];
+    return entries;
   }
 
   readonly value = (x: Float64Array): Float64Array => {
@@ -134,14 +165,10 @@ export class UserFunction implements BlockConstraint {
     return this.faint.map((isFaint, i) => differences.partial(value, x, center, i, isFaint));
   }
 
-  /** Adds the Hessian of ⟨multiplier, value⟩. */
-  addHessian(target: Float64Array, x: Float64Array, multiplier: Float64Array): void {
-    if (this.affine || normInf(multiplier) === 0) return;
-    addScaled(
-      target,
-      1,
-      this.definition.hessian ? this.givenHessian(x, multiplier) : this.estimatedHessian(x, multiplier),
-    );
+  /** Of ⟨multiplier, value⟩. Nothing stands for zero. */
+  hessian(x: Float64Array, multiplier: Float64Array): Float64Array | undefined {
+    if (this.affine || normInf(multiplier) === 0) return undefined;
+    return this.definition.hessian ? this.givenHessian(x, multiplier) : this.estimatedHessian(x, multiplier);
   }
 
   estimatedHessian(x: Float64Array, multiplier: Float64Array): Float64Array {
@@ -150,6 +177,21 @@ export class UserFunction implements BlockConstraint {
     const gradient = (at: Float64Array): Float64Array =>
       Float64Array.from(this.partials(at), (partial) => dot(multiplier, partial));
     return hessianFromGradient(this.differences, gradient, x, this.budget);
+  }
+
+  private readVariables(given: ArrayLike<number>): Int32Array {
+    const count = this.whole.start.length;
+    const seen = new Set<number>();
+    return Int32Array.from(given, (index, k) => {
+      const place = `variables[${k}] of ${this.place}`;
+      if (!Number.isInteger(index) || index < 0 || index >= count)
+        throw new InputError(
+          `${place} must be a whole number from 0 to ${count - 1}, not ${describeValue(index)}`,
+        );
+      if (seen.has(index)) throw new InputError(`${place} repeats the index ${index}`);
+      seen.add(index);
+      return index;
+    });
   }
 
   private givenHessian(x: Float64Array, multiplier: Float64Array): Float64Array {
