@@ -3,6 +3,7 @@ import { InputError } from '../base/errors.js';
 import { checkLimit } from '../base/limits.js';
 import { describeValue, isList } from '../base/matrix-input.js';
 import { parseJson } from './json.js';
+import { checkBarLists, checkBounds } from './truss-bars.js';
 
 /** Holds a node along the axes that are `true`. */
 export interface TrussSupport {
@@ -31,12 +32,32 @@ export interface Truss {
   /** Mass per volume. Without it the bars have no mass. */
   density?: number;
   pointMasses?: readonly { node: number; mass: number }[];
+  /** An acceleration. The point masses and half of each bar's mass at either end add to every load case. */
+  gravity?: readonly number[];
+  /** Both are positive: one number for all bars, or one for each. */
+  maxStress?: { tension: number | readonly number[]; compression: number | readonly number[] };
+  /** How far a node may move either way along an axis, in every load case. */
+  maxDisplacements?: readonly { node: number; axis: number; limit: number }[];
+  /** Each bar's Euler load is at least this multiple of its compression. */
+  minMemberBucklingFactor?: number;
+  /** A section's second moment of area over its squared area. Default a solid round's, 1/(4π). */
+  inertiaRatio?: number;
   /** The most work that the loads of any one case may do: force times displacement. */
   maxCompliance?: number;
   /** The safety factor against global buckling: the truss stays stable under this multiple of each case. */
   minBucklingFactor?: number;
   /** The least natural frequency, in cycles per unit of time. */
   minFrequency?: number;
+  /** Lower limits on the lowest natural frequencies, in order. */
+  minFrequencies?: readonly number[];
+  /** How a bar's mass is spread over its ends. Default `lumped`. */
+  massMatrix?: 'lumped' | 'consistent';
+  /** Lists of bars that share one area. */
+  groups?: readonly (readonly number[])[];
+  /** One number for all bars, or one for each. Default 0. */
+  minArea?: number | readonly number[];
+  /** One number for all bars, or one for each. Default infinity. */
+  maxArea?: number | readonly number[];
   /** A budget for all bars together. */
   maxVolume?: number;
   /** One number for all bars, or one for each. Default 0. */
@@ -83,6 +104,11 @@ function list<T>(item: Schema<T>): Schema<T[]> {
 /** MATLAB's `jsonencode` writes a list of one record as the record. */
 function records<T>(item: Schema<T>): Schema<T[]> {
   return reshaped((value) => (isRecord(value) ? [value] : value), list(item));
+}
+
+/** It writes a list of one number as the number. */
+function numbers(item: Schema<number>): Schema<number[]> {
+  return reshaped((value) => (typeof value === 'number' ? [value] : value), list(item));
 }
 
 /** It writes a matrix of one row as the row. */
@@ -136,6 +162,16 @@ const loadCases = v.pipe(
   records(records(record({ node: nodeNumber, force: list(finite) }))),
 );
 
+const groups = v.pipe(
+  v.unknown(),
+  v.check(
+    (value) =>
+      !(isList(value) && value.length > 1 && Array.from(value).every((bar) => typeof bar === 'number')),
+    'lists bars where it should list groups: write [[a, b]] if they share one area',
+  ),
+  list(numbers(nodeNumber)),
+);
+
 const schema: Schema<Truss> = record({
   name: optional(v.string('must be text')),
   description: optional(v.string('must be text')),
@@ -146,9 +182,19 @@ const schema: Schema<Truss> = record({
   youngsModulus: positive,
   density: optional(nonnegative),
   pointMasses: optional(records(record({ node: nodeNumber, mass: nonnegative }))),
+  gravity: optional(list(finite)),
+  maxStress: optional(record({ tension: perBar(positive), compression: perBar(positive) })),
+  maxDisplacements: optional(records(record({ node: nodeNumber, axis: nodeNumber, limit: positive }))),
+  minMemberBucklingFactor: optional(positive),
+  inertiaRatio: optional(positive),
   maxCompliance: optional(positive),
   minBucklingFactor: optional(positive),
   minFrequency: optional(positive),
+  minFrequencies: optional(numbers(positive)),
+  massMatrix: optional(v.picklist(['lumped', 'consistent'], 'must be "lumped" or "consistent"')),
+  groups: optional(groups),
+  minArea: optional(perBar(nonnegative)),
+  maxArea: optional(perBar(upperBound)),
   maxVolume: optional(upperBound),
   minBarVolume: optional(perBar(nonnegative)),
   maxBarVolume: optional(perBar(upperBound)),
@@ -168,6 +214,7 @@ export function checkTruss(input: unknown): Truss {
   const truss = parsed.output;
   checkGeometry(truss);
   checkAttachments(truss);
+  checkBarLists(truss);
   checkBounds(truss);
   return truss;
 }
@@ -217,6 +264,13 @@ function checkAttachments(truss: Truss): void {
     });
   });
   truss.pointMasses?.forEach(({ node }, i) => checkNode(truss, node, `pointMasses[${i}]`));
+  if (truss.gravity) checkAxes(truss, truss.gravity, 'gravity');
+  truss.maxDisplacements?.forEach(({ node, axis }, i) => {
+    checkNode(truss, node, `maxDisplacements[${i}]`);
+    const last = truss.nodes[0].length - 1;
+    if (axis > last)
+      throw new InputError(`maxDisplacements[${i}].axis is ${axis}, but axes are numbered 0 to ${last}`);
+  });
 }
 
 function checkNode({ nodes }: Truss, node: number, place: string): void {
@@ -231,24 +285,4 @@ function checkAxes({ nodes }: Truss, entries: readonly unknown[], place: string)
   throw new InputError(
     `${place} must have ${nodes[0].length} entries, one for each axis, not ${entries.length}`,
   );
-}
-
-function checkBounds(truss: Truss): void {
-  for (const key of ['minBarVolume', 'maxBarVolume'] as const) {
-    const bound = truss[key];
-    if (Array.isArray(bound) && bound.length !== truss.bars.length)
-      throw new InputError(`${key} has ${bound.length} entries, but there are ${truss.bars.length} bars`);
-  }
-  const { lower, upper } = barBounds(truss);
-  const i = lower.findIndex((least, bar) => least > upper[bar]);
-  if (i >= 0)
-    throw new InputError(
-      `bars[${i}] has a minBarVolume of ${lower[i]}, over its maxBarVolume of ${upper[i]}`,
-    );
-}
-
-export function barBounds(truss: Truss): { lower: Float64Array; upper: Float64Array } {
-  const expand = (bound: number | readonly number[]): Float64Array =>
-    typeof bound === 'number' ? new Float64Array(truss.bars.length).fill(bound) : Float64Array.from(bound);
-  return { lower: expand(truss.minBarVolume ?? 0), upper: expand(truss.maxBarVolume ?? Infinity) };
 }

@@ -61,6 +61,27 @@ export function rowRange(matrix: SparseMatrix, first: number, end: number): Spar
   return { rows: end - first, columns, starts: starts.subarray(first, end + 1), indices, values };
 }
 
+export function transposed({ rows, columns, starts, indices, values }: SparseMatrix): SparseMatrix {
+  const firsts = new Int32Array(columns + 1);
+  for (const column of indices) firsts[column + 1]++;
+  for (let j = 0; j < columns; j++) firsts[j + 1] += firsts[j];
+  const result = {
+    rows: columns,
+    columns: rows,
+    starts: firsts,
+    indices: indices.slice(),
+    values: values.slice(),
+  };
+  const next = firsts.slice();
+  for (let i = 0; i < rows; i++) {
+    for (let k = starts[i]; k < starts[i + 1]; k++) {
+      const place = next[indices[k]]++;
+      [result.indices[place], result.values[place]] = [i, values[k]];
+    }
+  }
+  return result;
+}
+
 /** target += A·vector; returns the target. */
 export function addProduct(target: Float64Array, matrix: SparseMatrix, vector: Float64Array): Float64Array {
   const { starts, indices, values } = matrix;

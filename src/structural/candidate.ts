@@ -1,8 +1,9 @@
-import { normInf } from '../linalg/vector.js';
+import { normInf, sum } from '../linalg/vector.js';
+import { isConvexRequirement } from './conditions/choice.js';
 import { REMOVAL } from './parameters.js';
-import { reserveOf, type Requirement } from './requirements.js';
+import { growthFor, type Margin, marginOf, type Requirement } from './requirements.js';
 import { Response } from './response.js';
-import { sum, type Structure } from './structure.js';
+import { byGroup, type Structure } from './structure.js';
 
 /** What is asked for, in the structure's units. */
 export interface Specification {
@@ -17,7 +18,8 @@ export interface Specification {
 export interface Candidate {
   readonly response: Response;
   readonly volume: number;
-  readonly reserves: readonly number[];
+  /** For each requirement. */
+  readonly margins: readonly Margin[];
   /** The least of the reserves. */
   readonly reserve: number;
 }
@@ -27,20 +29,21 @@ export type Standing = Pick<Candidate, 'volume' | 'reserve'>;
 const ROUNDING = 1e-13;
 
 export function isConvex({ requirements }: Specification): boolean {
-  return requirements.every(({ kind }) => kind !== 'buckling');
+  return requirements.every(isConvexRequirement);
 }
 
 export function assess({ structure, requirements }: Specification, volumes: Float64Array): Candidate {
   const { lower, upper } = structure;
   const bounded = volumes.map((volume, bar) => Math.min(upper[bar], Math.max(lower[bar], volume)));
   const response = new Response(structure, bounded);
-  const reserves = requirements.map((requirement) => reserveOf(response, requirement));
-  return { response, volume: sum(bounded), reserves, reserve: reserves.reduce((a, b) => Math.min(a, b)) };
+  const margins = requirements.map((requirement) => marginOf(response, requirement));
+  const reserve = margins.reduce((least, margin) => Math.min(least, margin.reserve), Infinity);
+  return { response, volume: sum(bounded), margins, reserve };
 }
 
 /**
  * Multiplies all volumes so that the least reserve becomes `reserve`, as far as the bounds and `budget` allow.
- * That is exact for compliance and buckling, whose reserves grow in proportion.
+ * That is exact unless the bars' own mass counts.
  */
 export function resize(
   spec: Specification,
@@ -51,7 +54,11 @@ export function resize(
   const { lower } = spec.structure;
   const { volumes } = candidate.response;
   if (!(candidate.reserve > 0)) return candidate;
-  const wanted = volumes.map((volume, bar) => Math.max(lower[bar], (volume * reserve) / candidate.reserve));
+  const growth = spec.requirements.reduce(
+    (most, requirement, k) => Math.max(most, growthFor(requirement, reserve / candidate.margins[k].reserve)),
+    0,
+  );
+  const wanted = volumes.map((volume, bar) => Math.max(lower[bar], volume * (growth || 1)));
   const [room, extra] = [budget - sum(lower), sum(wanted) - sum(lower)];
   const kept = extra > room ? room / extra : 1;
   return assess(
@@ -74,23 +81,32 @@ export function beyondRounding(fraction: number): number {
  * The best design that these volumes suggest: resized to meet the requirements exactly, and with the bars that
  * have vanished taken out, if the rest does as well without them.
  */
-export function postprocess(spec: Specification, volumes: Float64Array): Candidate {
+export function postprocess(spec: Specification, volumes: Float64Array, mayPrune = true): Candidate {
   const fitted = (amounts: Float64Array): Candidate => {
     const plain = assess(spec, amounts);
     const resized = resize(spec, plain, 1, spec.budget);
     return isBetter(spec, plain, resized) ? plain : resized;
   };
   const whole = fitted(volumes);
+  if (!mayPrune) return whole;
   const { tolerance } = spec;
   const lenient = { ...spec, tolerance: REMOVAL.allowance * tolerance };
   for (const fraction of REMOVAL.thresholds) {
-    const threshold = fraction * normInf(volumes);
-    if (volumes.every((volume) => volume >= threshold)) break;
-    const pruned = fitted(volumes.map((volume) => (volume < threshold ? 0 : volume)));
+    const thinned = withoutSlivers(spec.structure, volumes, fraction);
+    if (thinned.every((volume, bar) => volume === volumes[bar])) break;
+    const pruned = fitted(thinned);
     const stillMeets = shortfall(spec, pruned) <= tolerance || shortfall(spec, whole) > tolerance;
     if (stillMeets && !isBetter(lenient, whole, pruned)) return pruned;
   }
   return whole;
+}
+
+/** Takes out the bars that may vanish and have less than this fraction of the largest volume, in whole groups. */
+export function withoutSlivers(structure: Structure, volumes: Float64Array, fraction: number): Float64Array {
+  const { groupOf, lower } = structure;
+  const totals = byGroup(structure, volumes);
+  const threshold = fraction * normInf(volumes);
+  return volumes.map((volume, bar) => (totals[groupOf[bar]] < threshold && lower[bar] === 0 ? 0 : volume));
 }
 
 /** By more than the tolerance: within the budget first, then closer to the requirements, then lighter. */

@@ -1,21 +1,30 @@
 import type { Budget } from '../base/budget.js';
-import { allFinite, normInf } from '../linalg/vector.js';
+import { solveInteriorPoint } from '../conic/interior-point/interior-point.js';
+import type { ConicSolution } from '../conic/problem.js';
+import { allFinite, normInf, scaled, sum } from '../linalg/vector.js';
 import type { Iteration, SolveOptions } from '../options.js';
-import type { Result } from '../result.js';
+import type { Result, Status } from '../result.js';
 import { solveProblem } from '../solve.js';
-import { addWork, type Context, noWork } from '../solve/multi-start.js';
-import { isBetter, postprocess, type Specification, type Candidate } from './candidate.js';
+import { addWork, type Context, noWork, type Work } from '../solve/multi-start.js';
+import { isBetter, postprocess, shortfall, type Specification, type Candidate } from './candidate.js';
 import type { Formulation } from './formulation.js';
+import type { PlasticProblem } from './layout/plastic-problem.js';
 import { CONFIRMATION } from './parameters.js';
-import { sum } from './structure.js';
+
+/** What a truss's result takes from the solve that found it. */
+export type Summary = Work & Pick<Result, 'status' | 'stationarity' | 'residuals' | 'method' | 'subsolver'>;
 
 /** A design with the solve that it came from. */
 export interface Finding {
-  readonly result: Result;
+  readonly result: Summary;
   readonly design: Candidate;
   readonly multipliers: readonly number[];
   /** The solver converged, and analysis of the design bears out what it claimed. */
   readonly confirmed: boolean;
+  /** Only the bars that remain were sized. */
+  readonly isOfOneLayout?: boolean;
+  /** No design on the ground structure has less volume. */
+  readonly bound?: number;
 }
 
 /** Says whether the design is as good as the solver claims, to within this fraction. */
@@ -36,21 +45,34 @@ export class Designer {
     this.budget = context.budget;
   }
 
+  /** Runs a formulation that minimizes the volume. */
+  lighten(
+    spec: Specification,
+    formulation: Formulation,
+    start: Candidate,
+    own?: SolveOptions,
+  ): Promise<Finding> {
+    const confirm = (design: Candidate, volume: number, slack: number): boolean =>
+      shortfall(spec, design) <= spec.tolerance && design.volume <= volume * (1 + slack);
+    return this.run(spec, formulation, start, confirm, own);
+  }
+
   /** Solves once more with a tighter tolerance if the design does not live up to the solver's claim. */
   async run(
     spec: Specification,
     formulation: Formulation,
     fallback: Candidate,
     confirm: Confirmation,
+    own?: SolveOptions,
   ): Promise<Finding> {
     const attempt = async (tolerance: number): Promise<Finding> => {
-      const result = await this.solve(spec, formulation, tolerance);
+      const result = await this.solve(spec, formulation, tolerance, own);
       const { volumes, multipliers, claim } = formulation.interpret(result);
       const converged = result.status === 'optimal';
       const sources = allFinite(volumes) && normInf(volumes) > 0 ? [volumes] : [];
       if (!converged || sources.length === 0) sources.push(fallback.response.volumes);
       const design = sources
-        .map((source) => postprocess(spec, source))
+        .map((source) => postprocess(spec, source, !this.budget.interruption))
         .reduce((best, other) => (isBetter(spec, other, best) ? other : best));
       const confirmed = converged && confirm(design, claim, CONFIRMATION.slack * spec.tolerance);
       return { result, design, multipliers, confirmed };
@@ -61,40 +83,91 @@ export class Designer {
     return isBetter(spec, first.design, second.design) ? first : second;
   }
 
-  private async solve(
-    { structure }: Specification,
+  /** `own` takes the place of the user's options. */
+  async solve(
+    spec: Specification,
     formulation: Formulation,
     tolerance: number,
+    own?: SolveOptions,
   ): Promise<Result> {
     const { problem } = formulation;
-    const { method = 'auto' } = this.options;
-    const { onIteration } = this.context;
-    const report = (iteration: Iteration): void => {
-      if (!this.isFirstSolve && iteration.iteration === 0) return;
-      const volumes = formulation.volumesAt(iteration.x).map((volume) => volume * structure.unitVolume);
-      const count = this.work.iterations + iteration.iteration;
-      onIteration?.({
-        ...iteration,
-        iteration: count,
-        attempt: this.attempt,
-        x: [...volumes],
-        objective: sum(volumes),
-      });
-    };
+    const method = own?.method ?? this.options.method ?? 'auto';
     // A barrier keeps K invertible and the truss stable at every iterate, as the derivatives need.
     const isLinear = [...problem.inequalities, ...problem.blocks].every(({ affine }) => affine);
     const chosen = method === 'auto' && !isLinear ? 'penalty-barrier' : method;
     const options = {
       ...this.options,
+      ...own,
       method: chosen,
       tolerance,
       restarts: 0,
       warmStart: undefined,
-      onIteration: onIteration && report,
+      onIteration:
+        this.context.onIteration &&
+        ((step: Iteration) => this.report(spec, step, formulation.volumesAt(step.x))),
     };
-    const result = await solveProblem(problem, options, this.budget);
-    this.work = addWork(this.work, result);
+    return this.count(await solveProblem(problem, options, this.budget));
+  }
+
+  /** Straight to the subsolver: a plastic design is verified by its own bound and by analysis. */
+  async solveLinear(
+    spec: Specification,
+    plastic: PlasticProblem,
+    tolerance: number,
+  ): Promise<[ConicSolution, Summary]> {
+    const solution = await solveInteriorPoint(plastic.problem, {
+      tolerance,
+      budget: this.budget,
+      maxIterations: this.options.maxIterations,
+      onIteration:
+        this.context.onIteration &&
+        (({ iteration, x, ...details }) => {
+          const step = { iteration, violation: details.primalResidual, method: 'interior-point', details };
+          this.report(spec, step, plastic.volumesAt(x));
+        }),
+    });
+    const { iterations } = solution;
+    const error = Math.min(1, solution.error);
+    const isSolved =
+      solution.status === 'solved' || (solution.status === 'stalled' && error <= spec.tolerance);
+    const summary = this.count<Summary>({
+      ...noWork(),
+      iterations,
+      status: isSolved ? 'optimal' : (solution.status as Status),
+      stationarity: 'kkt',
+      residuals: {
+        feasibility: error,
+        relativeFeasibility: error,
+        stationarity: error,
+        complementarity: error,
+        akkt: error,
+        cakkt: error,
+      },
+      method: 'conic',
+      subsolver: 'interior-point',
+    });
+    return [solution, summary];
+  }
+
+  private report(
+    { structure }: Specification,
+    step: Omit<Iteration, 'x' | 'objective' | 'attempt'>,
+    amounts: Float64Array,
+  ): void {
+    if (!this.isFirstSolve && step.iteration === 0) return;
+    const volumes = scaled(structure.unitVolume, amounts);
+    this.context.onIteration?.({
+      ...step,
+      iteration: this.work.iterations + step.iteration,
+      attempt: this.attempt,
+      x: Array.from(volumes),
+      objective: sum(volumes),
+    });
+  }
+
+  private count<Solve extends Work>(solve: Solve): Solve {
+    this.work = addWork(this.work, solve);
     this.isFirstSolve = false;
-    return result;
+    return solve;
   }
 }

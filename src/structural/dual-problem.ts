@@ -1,11 +1,12 @@
+import { checkLimit } from '../base/limits.js';
 import { zeros } from '../linalg/dense.js';
 import { SparseBuilder } from '../linalg/sparse.js';
 import { addImage, SymmetricMapBuilder, type SymmetricMap } from '../linalg/symmetric-map.js';
-import { addScaled, dot, normInf, scaled } from '../linalg/vector.js';
+import { addScaled, dot, normInf, scaled, sum } from '../linalg/vector.js';
 import type { NonlinearProblem } from '../problem/problem.js';
 import type { Formulation } from './formulation.js';
-import type { Requirement } from './requirements.js';
-import { strainsOf, sum, type Structure } from './structure.js';
+import type { StiffnessRequirement } from './requirements.js';
+import { strainsOf, type Structure } from './structure.js';
 
 /** Keeps a progress report finite at an iterate that lies outside the feasible set. */
 const LEAST_SLACK = 1e-3;
@@ -19,15 +20,19 @@ const LEAST_SLACK = 1e-3;
  * Each bar has a tiny block, whose multiplier holds its volume. The Newton systems have the order of the
  * displacements, so the cost is linear in the number of bars.
  */
-export function dualFormulation(structure: Structure, requirements: readonly Requirement[]): Formulation {
+export function dualFormulation(
+  structure: Structure,
+  requirements: readonly StiffnessRequirement[],
+): Formulation {
   const { order, lengths } = structure;
+  checkLimit('blockOrder', order, 'with maxCompliance, the number of free displacements');
   const cases = requirements.length;
   const size = cases * (order + 1);
   // cΣαₖ is the total volume. With α in units of bars/c, and v in the root of that, both are near 1.
   const bars = lengths.length;
   const cost = new Float64Array(size).fill(bars);
-  requirements.forEach(({ loadCase, limit }, k) => {
-    cost.set(scaled(-2 * Math.sqrt(bars / limit), structure.loads[loadCase]), k * order);
+  requirements.forEach(({ index, demand }, k) => {
+    cost.set(scaled(-2 * Math.sqrt(bars * demand), structure.loads[index]), k * order);
   });
 
   const maps = Array.from(lengths, (_, bar) => barBlock(structure, bar, cases));

@@ -1,13 +1,17 @@
-import { normInf } from '../linalg/vector.js';
+import { normInf, sum } from '../linalg/vector.js';
+import type { SolveOptions } from '../options.js';
 import { isBetter, isConvex, resize, shortfall, type Specification, type Candidate } from './candidate.js';
 import type { Designer, Finding } from './designer.js';
 import { dualFormulation } from './dual-problem.js';
 import type { Formulation } from './formulation.js';
-import { SMALL_TRUSS, STRONGEST } from './parameters.js';
+import { designByRelaxation, meetsBound, needsLayout, sizeLayout } from './layout/sizing.js';
+import { Linking } from './linking.js';
+import { LAYOUT, SMALL_TRUSS, STRONGEST } from './parameters.js';
+import { isOnMembers } from './requirements.js';
 import type { Verdict } from './result.js';
-import { startingDesign, startingShape } from './start.js';
+import { layoutStart, startingDesign, startingShape } from './start.js';
 import { strongestFormulation } from './strongest.js';
-import { sum } from './structure.js';
+import { hasSelfWeight } from './structure.js';
 import { VolumeProblem } from './volume-problem.js';
 
 /** What the lightest design of all starts says of the specification, its budget included. */
@@ -21,47 +25,79 @@ export async function verdictOn(
 }
 
 /** The budget plays no part: the lightest design is within it, or none is. */
-export function findLightest(spec: Specification, designer: Designer, start: Candidate): Promise<Finding> {
+export async function findLightest(
+  spec: Specification,
+  designer: Designer,
+  start: Candidate,
+  own?: SolveOptions,
+): Promise<Finding> {
   const unlimited = { ...spec, budget: Infinity };
-  const confirm = (design: Candidate, volume: number, slack: number): boolean =>
-    shortfall(unlimited, design) <= spec.tolerance && design.volume <= volume * (1 + slack);
-  return designer.run(unlimited, lightestFormulation(spec, start), start, confirm);
+  if (needsLayout(spec)) return designByRelaxation(unlimited, designer, start);
+  const finding = await designer.lighten(unlimited, lightestFormulation(spec, start), start, own);
+  if (own?.method || finding.result.status !== 'stalled' || !spec.requirements.some(isOnMembers))
+    return finding;
+  const again = await sizeLayout(unlimited, designer, finding.design.response.volumes);
+  return again?.confirmed ? again : finding;
 }
 
 function lightestFormulation(spec: Specification, start: Candidate): Formulation {
   const { structure, requirements } = spec;
   const { order, lengths } = structure;
   const isLarge = lengths.length > SMALL_TRUSS.bars || order > SMALL_TRUSS.displacements;
-  if (isLarge && isConvex(spec) && isProportional(spec)) return dualFormulation(structure, requirements);
-  return new VolumeProblem(structure, requirements, start.response.volumes);
+  const compliances = requirements.flatMap((one) => (one.kind === 'compliance' ? one : []));
+  if (
+    isLarge &&
+    compliances.length === requirements.length &&
+    isProportional(spec) &&
+    !structure.truss.groups
+  )
+    return dualFormulation(structure, compliances);
+  const { volumes } = start.response;
+  return new VolumeProblem(new Linking(structure, (bar) => volumes[bar] > 0), requirements, volumes);
 }
 
 /** Finds the design with the largest reserve, after the lightest has failed or broken the budget. */
 async function comeClosest(spec: Specification, designer: Designer, lightest: Finding): Promise<Verdict> {
   const isRuledOut = lightest.confirmed || lightest.result.status === 'infeasible';
-  const scope = isConvex(spec) && isRuledOut ? 'global' : 'local';
+  const isBeyondBound = (lightest.bound ?? 0) / (1 + spec.tolerance) >= spec.budget;
+  const scope = (isConvex(spec) && isRuledOut) || isBeyondBound ? 'global' : 'local';
   const needed = lightest.confirmed ? lightest.design.volume : undefined;
   const shrunk = resize(spec, lightest.design, 1, spec.budget);
   if (lightest.confirmed && isProportional(spec))
     return { status: 'infeasible', scope, needed, finding: { ...lightest, design: shrunk } };
+  const isLarge = lightest.design.response.volumes.filter((volume) => volume > 0).length > LAYOUT.mostAreas;
+  if (isBeyondBound && (isLarge || designer.budget.interruption))
+    return { status: 'infeasible', scope, needed, finding: { ...lightest, design: shrunk } };
   if (designer.budget.interruption) return unfinished(designer, { ...lightest, design: shrunk });
 
-  const strongest = await findStrongest(spec, designer, isRuledOut);
+  const strongest = await findStrongest(spec, designer, lightest, isRuledOut);
   if (shortfall(spec, strongest.design) <= spec.tolerance) {
-    const again = await findLightest(spec, designer, startingDesign(spec, strongest.design.response.volumes));
-    if (shortfall(spec, again.design) <= spec.tolerance) return optimalIfConfirmed(spec, again);
+    const { volumes } = strongest.design.response;
+    const again = needsLayout(spec)
+      ? await sizeLayout({ ...spec, budget: Infinity }, designer, volumes)
+      : await findLightest(spec, designer, startingDesign(spec, volumes));
+    if (again && shortfall(spec, again.design) <= spec.tolerance) return optimalIfConfirmed(spec, again);
     return unfinished(designer, strongest);
   }
   if (strongest.confirmed) return { status: 'infeasible', scope, needed, finding: strongest };
-  return unfinished(
-    designer,
-    isBetter(spec, shrunk, strongest.design) ? { ...strongest, design: shrunk } : strongest,
-  );
+  const finding = isBetter(spec, shrunk, strongest.design) ? { ...strongest, design: shrunk } : strongest;
+  return isBeyondBound ? { status: 'infeasible', scope, needed, finding } : unfinished(designer, finding);
 }
 
-function findStrongest(spec: Specification, designer: Designer, isRuledOut: boolean): Promise<Finding> {
+function findStrongest(
+  spec: Specification,
+  designer: Designer,
+  lightest: Finding,
+  isRuledOut: boolean,
+): Promise<Finding> {
   const { structure, budget } = spec;
-  const uniform = startingDesign(spec, startingShape(spec, 0, 0));
+  // Bars that the lightest design does without would bring their own limits back.
+  const keepsLayout =
+    needsLayout(spec) &&
+    (lightest.confirmed || lightest.bound === Infinity || structure.lower.length > LAYOUT.mostAreas);
+  const uniform = keepsLayout
+    ? layoutStart(spec, lightest.design.response.volumes)
+    : startingDesign(spec, startingShape(spec, 0, 0));
   const start = resize(spec, uniform, uniform.reserve, (budget + sum(structure.lower)) / 2);
   const confirm = (design: Candidate, reserve: number, slack: number): boolean =>
     design.reserve >= Math.min(1, reserve) * (1 - slack) &&
@@ -70,7 +106,8 @@ function findStrongest(spec: Specification, designer: Designer, isRuledOut: bool
 }
 
 function optimalIfConfirmed(spec: Specification, finding: Finding): Verdict {
-  if (finding.confirmed) return { status: 'optimal', scope: isConvex(spec) ? 'global' : 'local', finding };
+  const isGlobal = isConvex(spec) || meetsBound(spec, finding.design, finding.bound);
+  if (finding.confirmed) return { status: 'optimal', scope: isGlobal ? 'global' : 'local', finding };
   const { status } = finding.result;
   const isLimit = status === 'aborted' || status === 'time-limit' || status === 'iteration-limit';
   return { status: isLimit ? status : 'stalled', scope: null, finding };
@@ -81,8 +118,9 @@ function unfinished(designer: Designer, finding: Finding): Verdict {
   return { status: designer.budget.interruption ?? status, scope: null, finding };
 }
 
-/** Every multiple of a design is allowed, and has that multiple of its reserves. */
+/** Every multiple of a design is allowed, and all its reserves grow in proportion. */
 function isProportional({ structure, requirements }: Specification): boolean {
   const isFree = normInf(structure.lower) === 0 && structure.upper.every((most) => most === Infinity);
-  return isFree && requirements.every(({ kind }) => kind !== 'frequency');
+  const ignoresMass = !hasSelfWeight(structure) && requirements.every(({ kind }) => kind !== 'frequency');
+  return isFree && ignoresMass && requirements.every(({ kind }) => kind !== 'memberBuckling');
 }

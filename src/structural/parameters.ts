@@ -42,3 +42,54 @@ export const STRONGEST = {
   /** If the design outgrows its start by more, that penalty stopped it, which proves nothing. */
   maxGrowth: 1e3,
 } as const;
+
+/** The further starts that are made by default, where limits on bars, nodes or higher frequencies bring local optima. */
+export const SEARCH = {
+  mostStarts: 8,
+  /** In iterations times bars times load cases and limited modes: about a second. */
+  work: 15_000,
+  /** The barrier method forgets its start, so every second start goes to SQP, up to this many areas and iterations. */
+  sqp: { areas: 60, iterations: 30 },
+} as const;
+
+/** Plastic design with adaptive member adding. */
+export const PLASTIC = {
+  /** Up to this many bars, all take part from the start. */
+  allAtOnce: 1_000,
+  /** The most bars that a round adds, as a share of those that take part. */
+  growth: 0.3,
+  /** Enough to tell which bars to add, until they are no more than `few` of the most. */
+  firstTolerance: 1e-3,
+  few: 0.1,
+  /** Bars whose worth is this close to 1 are added too. */
+  foresight: 1e-3,
+  /** The factor on the tolerance, so that thin bars stand out from vanished ones. */
+  tightening: 1e-3,
+  vanished: 1e-3,
+  /** Of a volume beyond its upper bound. */
+  excessCost: 1e3,
+  /** The relative scatter of the costs that single out a vertex. */
+  unevenness: 1e-3,
+  /** For each round against Euler loads, the force that an unused strut is priced at, as a share of the largest. */
+  trialForces: [1, 0.3, 0.1, 0.03],
+  /** The share of the largest volume that every bar gets after an interruption, so that the loads are carried. */
+  unfinishedFloor: 1e-6,
+} as const;
+
+/** The choice of bars under limits that lapse when a bar vanishes. */
+export const LAYOUT = {
+  /** For each round, the share of the largest volume below which a bar is freed of its own limits. */
+  relaxations: [0.03, 0.003],
+  tolerance: 1e-3,
+  /** Fractions of the largest volume below which bars may be taken out, the boldest first. */
+  thresholds: [1e-2, 3e-3, 1e-3, 1e-4, 1e-5, 1e-6],
+  /** Of the stiffness and the reserves, what the remaining bars must keep. */
+  leastShare: 0.8,
+  /** Up to so many areas to choose, relaxation follows a plastic layout: by default, and if restarts are asked for. */
+  fewAreas: 100,
+  mostAreas: 300,
+  /** How much a free motion of length 1 must stretch a brace. Firm ones are taken first. */
+  leastGrips: [0.2, 1e-6],
+  /** A brace's first volume, as a share of the largest. */
+  braceVolume: 0.01,
+} as const;

@@ -1,10 +1,20 @@
-import { Random } from '../base/random.js';
-import { cholesky, type Cholesky } from '../linalg/cholesky.js';
-import { addToDiagonal, copy, rowOf, scaledMatrix, transpose, type DenseMatrix } from '../linalg/dense.js';
-import { symmetricEigenvalues } from '../linalg/eigen.js';
-import { addScaled, normInf, scaled } from '../linalg/vector.js';
+import { scaled } from '../linalg/vector.js';
+import { type Combination, multiplier, shifted } from './combination.js';
+import { type Factor, factorize } from './factor.js';
+import { lanczos, type RitzPairs } from './lanczos.js';
+import type { Structure } from './structure.js';
 
-/** The least positive λ at which K − λD is singular, and a motion that it then does not resist. */
+/** K − λD. */
+export interface Pencil {
+  readonly structure: Structure;
+  /** The volumes that make up K. */
+  readonly stiffness: Float64Array;
+  /** Of K. */
+  readonly factor: Factor;
+  readonly demand: Combination;
+}
+
+/** A λ at which K − λD is singular, and a motion that it then does not resist. */
 export interface CriticalPoint {
   readonly value: number;
   mode(): Float64Array;
@@ -12,73 +22,73 @@ export interface CriticalPoint {
 
 /** An eigenvalue this small beside the largest in size is a rounding error. */
 const NEGLIGIBLE = 1e-14;
-/** Beyond this ratio, the negative eigenvalues' rounding errors would show in the positive one. */
+/** Beyond this ratio, the largest eigenvalue's rounding errors would show in the one that is wanted. */
 const WIDEST_SPREAD = 1e4;
-/** How far inverse iteration stays from the eigenvalue; closer eigenvalues count as repeated. */
-const SEPARATION = 1e-8;
-const INVERSE_ITERATIONS = 3;
+/** On a residual, relative to its eigenvalue. */
+const CONVERGED = 1e-10;
+/** The same for vibration, whose values are not so crowded. Their error is about its square. */
+const MODE_ERROR = 1e-8;
+/** Beyond this basis, a shift gains more than further vectors do. */
+const MOST_VECTORS = 30;
+const MOST_SHIFTS = 60;
+/** How much of the way to the estimate of the critical value a shift goes. */
+const APPROACH = 0.99;
 
-/** Undefined if K − λD is positive definite for every positive λ. `factor` is that of K. */
-export function criticalPoint(
-  stiffness: DenseMatrix,
-  factor: Cholesky,
-  demand: DenseMatrix,
-): CriticalPoint | undefined {
-  const first = reduce(factor, demand);
-  if (!(first.largest > NEGLIGIBLE * first.size)) return undefined;
-  if (first.size <= WIDEST_SPREAD * first.largest) return { value: 1 / first.largest, mode: first.mode };
+/**
+ * The least positive critical value, if there is one. Each round shifts the pencil towards it, as far as a
+ * factorization shows K − λD to stay positive definite. That parts the close values of an optimal design, and removes
+ * the huge negative eigenvalue of a slack chain in tension.
+ */
+export function firstCriticalPoint(pencil: Pencil): CriticalPoint | undefined {
+  const { structure, stiffness, demand } = pencil;
+  const force = multiplier(structure, demand);
+  let [shift, factor, ceiling] = [0, pencil.factor, Infinity];
+  for (let round = 0; ; round++) {
+    const isAccurate = ({ values: [top], residuals: [residual] }: RitzPairs): boolean =>
+      top > 0 && residual <= CONVERGED * top * (1 + shift * top);
+    const isEnough = (pairs: RitzPairs): boolean => isAccurate(pairs) || pairs.values.length >= MOST_VECTORS;
+    const pairs = lanczos(factor, force, structure.order, 1, isEnough);
+    const { values, residuals, size } = pairs;
+    const isFound = values[0] > NEGLIGIBLE * size;
+    if (round === 0) ceiling = 1 / (NEGLIGIBLE * size);
+    if (!isFound && (pairs.isComplete || shift >= ceiling || round === MOST_SHIFTS)) return undefined;
+    if (round === MOST_SHIFTS || (isAccurate(pairs) && size <= WIDEST_SPREAD * values[0]))
+      return { value: shift + 1 / values[0], mode: () => pairs.vector(0) };
 
-  // A slack chain in tension gives a huge negative eigenvalue, which the tension itself removes.
-  const preload = 0.5 / first.largest;
-  const stiffened = copy(stiffness);
-  addScaled(stiffened.data, -preload, demand.data);
-  const stiffenedFactor = cholesky(stiffened);
-  if (!stiffenedFactor) return { value: 1 / first.largest, mode: first.mode };
-  const { largest, size, mode } = reduce(stiffenedFactor, demand);
-  return largest > NEGLIGIBLE * size ? { value: preload + 1 / largest, mode } : undefined;
-}
-
-interface Reduced {
-  readonly largest: number;
-  readonly size: number;
-  readonly mode: () => Float64Array;
-}
-
-/** The eigenvalues of L⁻¹DL⁻ᵀ are the reciprocals of the critical values. */
-function reduce({ lower }: Cholesky, demand: DenseMatrix): Reduced {
-  const matrix = solveLower(lower, transpose(solveLower(lower, copy(demand))));
-  const values = symmetricEigenvalues(matrix);
-  const largest = values[values.length - 1];
-  const size = normInf(values);
-  const mode = (): Float64Array => solveUpper(lower, topEigenvector(matrix, largest + SEPARATION * size));
-  return { largest, size, mode };
-}
-
-function topEigenvector(matrix: DenseMatrix, justAbove: number): Float64Array {
-  const factor = cholesky(addToDiagonal(scaledMatrix(-1, matrix), justAbove))!;
-  const random = new Random(0);
-  let vector: Float64Array = Float64Array.from({ length: matrix.rows }, () => random.normal());
-  for (let k = 0; k < INVERSE_ITERATIONS; k++) vector = factor.solve(scaled(1 / normInf(vector), vector));
-  return vector;
-}
-
-/** Overwrites B with L⁻¹B. It skips the zeros of L, which are most of it when bars join nearby nodes. */
-function solveLower(lower: DenseMatrix, right: DenseMatrix): DenseMatrix {
-  const rows = Array.from({ length: lower.rows }, (_, i) => rowOf(right, i));
-  rows.forEach((row, i) => {
-    const weights = rowOf(lower, i);
-    for (let j = 0; j < i; j++) if (weights[j] !== 0) addScaled(row, -weights[j], rows[j]);
-    for (let j = 0; j < row.length; j++) row[j] /= weights[i];
-  });
-  return right;
-}
-
-/** Overwrites b with L⁻ᵀb. */
-function solveUpper(lower: DenseMatrix, right: Float64Array): Float64Array {
-  for (let i = lower.rows - 1; i >= 0; i--) {
-    const weights = rowOf(lower, i);
-    right[i] /= weights[i];
-    addScaled(right.subarray(0, i), -right[i], weights);
+    let step = isFound ? APPROACH / (values[0] + residuals[0]) : WIDEST_SPREAD / size;
+    let next: Factor | undefined;
+    while (!(next = factorize(structure, shifted(stiffness, shift + step, demand))) && step > 0) step /= 4;
+    [shift, factor] = [shift + step, next ?? factor];
   }
-  return right;
+}
+
+/**
+ * For a positive semidefinite demand: the lowest critical points, with modes of vᵀDv = 1. The first `count` are
+ * accurate, as are those of the next `extra` that lie close to them. The rest are estimates from above.
+ */
+export function lowestCriticalPoints(pencil: Pencil, count: number, extra = 0): CriticalPoint[] {
+  const { structure, stiffness, demand } = pencil;
+  const isAccurate = ({ values, residuals }: RitzPairs): boolean =>
+    values.length >= count + extra &&
+    values.subarray(0, count + extra).every((value, k) => {
+      const gap = Math.max(0, 1 - value / values[count - 1]);
+      return residuals[k] <= value * (MODE_ERROR + gap ** 2);
+    });
+  const search = (factor: Factor): RitzPairs =>
+    lanczos(factor, multiplier(structure, demand), structure.order, count + Math.min(extra, 1), isAccurate);
+  let [pairs, shift] = [search(pencil.factor), 0];
+  const last = pairs.values[Math.min(count, pairs.values.length) - 1];
+  if (pairs.size > WIDEST_SPREAD * last) {
+    // The huge eigenvalue of a mechanism blurs the others.
+    shift = -1 / (WIDEST_SPREAD * Math.max(last, NEGLIGIBLE * pairs.size));
+    const factor = factorize(structure, shifted(stiffness, shift, demand));
+    [pairs, shift] = factor ? [search(factor), shift] : [pairs, 0];
+  }
+  return Array.from(
+    pairs.values.filter((value) => value > NEGLIGIBLE * pairs.size),
+    (value, k) => ({
+      value: Math.max(0, shift + 1 / value),
+      mode: () => scaled(1 / Math.sqrt(value), pairs.vector(k)),
+    }),
+  );
 }

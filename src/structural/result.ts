@@ -1,8 +1,12 @@
+import { ofBar } from '../formats/truss-bars.js';
+import type { Truss } from '../formats/truss.js';
 import type { ConstraintResult, Result, Status } from '../result.js';
 import { describeResponse, type TrussAnalysis } from './analysis.js';
 import { beyondRounding, shortfall, type Specification } from './candidate.js';
-import { KEYS } from './requirements.js';
+import { findConflicts } from './conflicts.js';
 import type { Finding } from './designer.js';
+import { describeVerdict, warningsAbout } from './message.js';
+import type { Margin, Requirement } from './requirements.js';
 
 /** The solver's result with the design's analysis. `x` holds the volumes and `objective` their sum. */
 export interface TrussResult extends Result, TrussAnalysis {}
@@ -15,32 +19,17 @@ export interface Verdict {
   readonly needed?: number;
 }
 
-/** A bar or the budget this close to its limit is at it: a barrier method stops just short. */
-const AT_LIMIT = 1 - 1e-3;
-
-/** The fraction by which a limit must move, for a design that lacks this fraction of the stiffness. */
-const RELAXATIONS = {
-  compliance: (lack: number): number => lack / (1 - lack),
-  buckling: (lack: number): number => lack,
-  frequency: (lack: number): number => 1 - Math.sqrt(1 - lack),
-};
-
-const ENDINGS = {
-  'iteration-limit': 'The iteration limit was reached',
-  'time-limit': 'The time limit was reached',
-  aborted: 'The search was aborted',
-  stalled: 'The search stalled before it could confirm an optimum',
-};
-
 export function buildResult(spec: Specification, verdict: Verdict): TrussResult {
   const { status, scope, finding } = verdict;
   const { result, design } = finding;
   const analysis = describeResponse(design.response);
   const constraints = describeConstraints(spec, verdict);
-  const conflicts = status === 'infeasible' ? findConflicts(spec, finding) : [];
+  const conflicts = status === 'infeasible' ? findConflicts(spec, finding) : { failures: [], bounds: [] };
   const violation = shortfall(spec, design);
   return {
     ...result,
+    restarts: 0,
+    seconds: 0,
     status,
     scope,
     stationarity: scope ? result.stationarity : null,
@@ -50,7 +39,7 @@ export function buildResult(spec: Specification, verdict: Verdict): TrussResult 
     objective: design.volume * spec.structure.unitVolume,
     violation,
     constraints,
-    conflicts,
+    conflicts: [...conflicts.failures.map(({ name }) => name), ...conflicts.bounds],
     residuals: { ...result.residuals, feasibility: violation },
     warnings: warningsAbout(spec, analysis),
     ...analysis,
@@ -62,62 +51,32 @@ function describeConstraints(
   { status, finding }: Verdict,
 ): ConstraintResult[] {
   const { design, multipliers } = finding;
-  const { truss, unitVolume, upper } = structure;
+  const { truss, unitVolume } = structure;
   const unit = status === 'infeasible' ? 1 / (multipliers.reduce((a, b) => a + b) || 1) : unitVolume;
-  const constraints = requirements.map(({ name, kind }, k) => ({
-    name,
-    violation: (truss[KEYS[kind]] ?? 0) * RELAXATIONS[kind](beyondRounding(1 - design.reserves[k])),
+  const constraints = requirements.map((requirement, k) => ({
+    name: requirement.name,
+    violation: violationOf(truss, requirement, design.margins[k]),
     multiplier: multipliers[k] * unit,
   }));
   if (budget < Infinity) {
     const violation = beyondRounding(design.volume / budget - 1) * budget * unitVolume;
     constraints.push({ name: 'maxVolume', violation, multiplier: 0 });
   }
-  if (upper.some(Number.isFinite)) constraints.push({ name: 'maxBarVolume', violation: 0, multiplier: 0 });
+  for (const name of ['maxBarVolume', 'maxArea'] as const) {
+    if ([truss[name]].flat().some(Number.isFinite)) constraints.push({ name, violation: 0, multiplier: 0 });
+  }
   return constraints;
 }
 
-/** The requirements that fail, the strongest first, and then the limits that hold the design back. */
-function findConflicts(spec: Specification, { design, multipliers }: Finding): string[] {
-  const { structure, requirements, budget, tolerance } = spec;
-  const conflicts = [...requirements.keys()]
-    .filter((k) => 1 - design.reserves[k] > tolerance)
-    .sort((a, b) => multipliers[b] - multipliers[a])
-    .map((k) => requirements[k].name);
-  if (design.volume >= AT_LIMIT * budget) conflicts.push('maxVolume');
-  if (design.response.volumes.some((volume, bar) => volume >= AT_LIMIT * structure.upper[bar]))
-    conflicts.push('maxBarVolume');
-  return conflicts;
-}
-
-function describeVerdict(
-  spec: Specification,
-  { status, scope, finding, needed }: Verdict,
-  conflicts: string[],
-): string {
-  if (status === 'optimal')
-    return scope === 'global'
-      ? 'Found the lightest design on this ground structure.'
-      : 'Found a design that no nearby one improves on; buckling is not convex, so restarts may find a lighter one.';
-  const missing = shortfall(spec, finding.design);
-  const lack = `lacks ${Number((100 * missing).toPrecision(3))}% of the stiffness that it needs`;
-  if (status !== 'infeasible')
-    return `${ENDINGS[status]}; the best design so far ${missing <= spec.tolerance ? 'meets the requirements' : lack}.`;
-
-  const opening = scope === 'global' ? 'No design meets' : 'No design was found that meets';
-  const limits = conflicts.filter((name) => name === 'maxVolume' || name === 'maxBarVolume');
-  const within = limits.length > 0 ? ` within ${limits.join(' and ')}` : '';
-  const remedy = needed
-    ? `, and a volume of ${Number((needed * spec.structure.unitVolume).toPrecision(6))} would do`
-    : '';
-  return `${opening} the requirements${within}: the closest ${lack} for ${conflicts[0]}${remedy}.`;
-}
-
-function warningsAbout({ structure }: Specification, { bucklingFactor }: TrussAnalysis): string[] {
-  const warnings = structure.loads.flatMap((load, k) =>
-    load.every((force) => force === 0) ? [`loadCases[${k}] has no force in a direction that can move`] : [],
-  );
-  if (!structure.truss.minBucklingFactor && bucklingFactor !== null && bucklingFactor < 1)
-    warnings.push('this design buckles under its loads, since no buckling factor was required');
-  return warnings;
+/** How far the user's limit must move. */
+function violationOf(
+  { maxStress }: Truss,
+  { kind, stated }: Requirement,
+  { reserve, bar = 0 }: Margin,
+): number {
+  const lack = beyondRounding(1 - reserve);
+  if (kind === 'buckling' || kind === 'memberBuckling') return stated * lack;
+  if (kind === 'frequency') return stated * (1 - Math.sqrt(1 - lack));
+  const limit = kind === 'tension' || kind === 'compression' ? ofBar(maxStress![kind], bar) : stated;
+  return (limit * lack) / (1 - lack);
 }

@@ -12,9 +12,12 @@ import {
 } from '../solve/multi-start.js';
 import { checkOptions, DEFAULT_TOLERANCE } from '../solve/settings.js';
 import { assess, type Specification, isBetter, isConvex, type Standing } from './candidate.js';
+import { isConvexRequirement } from './conditions/choice.js';
 import { Designer, type Finding } from './designer.js';
 import { findLightest, verdictOn } from './goals.js';
-import { START } from './parameters.js';
+import { designPlastically, suitsPlasticDesign } from './layout/plastic-layout.js';
+import { meetsBound, needsLayout } from './layout/sizing.js';
+import { LAYOUT, SEARCH, START } from './parameters.js';
 import { buildResult, type TrussResult } from './result.js';
 import { specify, startingDesign, startingShape, warmShape } from './start.js';
 
@@ -26,22 +29,34 @@ interface State {
   readonly guidance?: undefined;
   readonly isConvex: boolean;
   readonly tolerance: number;
+  /** Unless the caller says, starts are made until there are this many, or they have taken this many iterations. */
+  readonly effort: { readonly starts: number; readonly iterations: number };
   readonly best?: Outcome;
+  readonly bound?: number;
 }
 
 export const TRUSS_RULES: SearchRules<State, Outcome> = {
   include(state, outcome) {
-    const { best, tolerance } = state;
+    const { best, tolerance, bound = outcome.bound } = state;
     const wins =
       !best ||
       (outcome.confirmed === best.confirmed
         ? isBetter({ budget: Infinity, tolerance }, outcome.design, best.design)
         : outcome.confirmed);
-    return wins ? { ...state, best: outcome } : state;
+    return { ...state, bound, best: wins ? outcome : best };
   },
-  plannedStarts({ state: { isConvex, best } }, { restarts }) {
-    if (isConvex) return 1;
-    return 1 + (restarts ?? (best?.result.status === 'stalled' ? START.restartsAfterStall : 0));
+  plannedStarts({ state, starts, iterations }, { restarts }) {
+    const { isConvex, tolerance, effort, best, bound } = state;
+    if (
+      isConvex ||
+      bound === Infinity ||
+      (best?.confirmed && meetsBound({ budget: Infinity, tolerance }, best.design, bound))
+    )
+      return 1;
+    if (restarts !== undefined) return 1 + restarts;
+    const affordable = starts > 0 ? Math.ceil((starts * effort.iterations) / (iterations + 1)) : 1;
+    const least = best?.result.status === 'stalled' ? 1 + START.restartsAfterStall : 1;
+    return Math.max(least, Math.min(effort.starts, affordable));
   },
 };
 
@@ -63,15 +78,13 @@ export class TrussSearch implements Search<State, Outcome, TrussResult> {
   }
 
   begin(): State {
-    return { isConvex: isConvex(this.spec), tolerance: this.spec.tolerance };
+    const { spec } = this;
+    return { isConvex: isConvex(spec), tolerance: spec.tolerance, effort: effortFor(spec, this.options) };
   }
 
   async attempt({ index }: Start<State>, context: Context): Promise<Outcome> {
-    const { spec, options } = this;
-    const { warmStart, seed = 0 } = options;
-    const shape = index === 0 && warmStart ? warmShape(spec, warmStart.x) : startingShape(spec, index, seed);
-    const designer = new Designer(options, context, index, index === 0);
-    const finding = await findLightest(spec, designer, startingDesign(spec, shape));
+    const designer = new Designer(this.options, context, index, index === 0);
+    const finding = await this.find(designer, index);
     const { volume, reserve, response } = finding.design;
     return { ...finding, ...designer.work, design: { volume, reserve, volumes: response.volumes } };
   }
@@ -82,6 +95,7 @@ export class TrussSearch implements Search<State, Outcome, TrussResult> {
     const designer = new Designer(this.options, context, progress.starts - 1, false);
     const verdict = await verdictOn(spec, designer, {
       ...best,
+      bound: progress.state.bound,
       design: assess(spec, best.design.volumes),
     });
     return {
@@ -90,4 +104,43 @@ export class TrussSearch implements Search<State, Outcome, TrussResult> {
       restarts: progress.starts - 1,
     };
   }
+
+  private find(designer: Designer, index: number): Promise<Finding> {
+    const { spec, options } = this;
+    const { warmStart, seed = 0, method = 'auto', preset, maxIterations = Infinity } = options;
+    const isLarge = areaCount(spec) > LAYOUT.mostAreas;
+    // Plastic design knows nothing of masses, so against vibration it is the last resort.
+    const vibrates = spec.requirements.some(({ kind }) => kind === 'frequency');
+    const isPlasticFirst = needsLayout(spec) && suitsPlasticDesign(spec) && (isLarge || !vibrates);
+    if (isPlasticFirst && (index === 0 || isLarge))
+      return designPlastically({ ...spec, budget: Infinity }, designer, index && seed + index);
+    const turn = index - Number(isPlasticFirst);
+    const shape = turn === 0 && warmStart ? warmShape(spec, warmStart.x) : startingShape(spec, turn, seed);
+    const isSolid = !spec.structure.lower.includes(0);
+    const suitsSqp = hasLocalLimits(spec) && isSolid && areaCount(spec) <= SEARCH.sqp.areas;
+    const own: SolveOptions =
+      suitsSqp && index % 2 === 1 && method === 'auto' && !preset
+        ? { method: 'two-phase', maxIterations: Math.min(maxIterations, SEARCH.sqp.iterations) }
+        : {};
+    return findLightest(spec, designer, startingDesign(spec, shape), own);
+  }
+}
+
+function effortFor(spec: Specification, { warmStart }: SolveOptions): State['effort'] {
+  const { lengths, loads, truss } = spec.structure;
+  const isLarge = needsLayout(spec) && areaCount(spec) > LAYOUT.fewAreas;
+  const size = lengths.length * (loads.length + (truss.minFrequencies?.length ?? 0));
+  return {
+    starts: hasLocalLimits(spec) && !isLarge && !warmStart ? SEARCH.mostStarts : 1,
+    iterations: SEARCH.work / size,
+  };
+}
+
+/** On single bars, nodes or higher modes. */
+function hasLocalLimits({ requirements }: Specification): boolean {
+  return requirements.some((one) => one.kind !== 'buckling' && !isConvexRequirement(one));
+}
+
+function areaCount({ structure }: Specification): number {
+  return new Set(structure.groupOf).size;
 }

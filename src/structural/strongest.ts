@@ -1,6 +1,7 @@
 import { scaled } from '../linalg/vector.js';
 import type { Specification, Candidate } from './candidate.js';
 import type { Formulation } from './formulation.js';
+import { Linking } from './linking.js';
 import { STRONGEST } from './parameters.js';
 import { requirementsOf } from './requirements.js';
 import { withLargerUnit } from './structure.js';
@@ -15,14 +16,17 @@ export function strongestFormulation(spec: Specification, start: Candidate): For
   const unitVolume = start.volume / volumes.length;
   const unitReserve = Math.min(1, start.reserve);
   const structure = withLargerUnit(spec.structure, unitVolume);
-  const requirements = requirementsOf(structure).map((requirement) => {
-    const { kind, limit } = requirement;
-    return { ...requirement, limit: kind === 'compliance' ? limit / unitReserve : limit * unitReserve };
-  });
-  const problem = new VolumeProblem(structure, requirements, scaled(1 / unitVolume, volumes), {
-    budget: spec.budget / unitVolume,
-    firstReserve: 1 / 2,
-    mostReserve: STRONGEST.maxReserve / unitReserve,
+  const requirements = requirementsOf(structure).map((requirement) => ({
+    ...requirement,
+    demand: requirement.demand * unitReserve,
+  }));
+  const linking = new Linking(structure, (bar) => volumes[bar] > 0);
+  const problem = new VolumeProblem(linking, requirements, scaled(1 / unitVolume, volumes), {
+    strongest: {
+      budget: spec.budget / unitVolume,
+      firstReserve: 1 / 2,
+      mostReserve: STRONGEST.maxReserve / unitReserve,
+    },
   });
   return {
     problem,

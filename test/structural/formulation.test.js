@@ -6,6 +6,7 @@ import { addTransposedProduct } from '../../src/linalg/sparse.js';
 import { addAdjoint } from '../../src/linalg/symmetric-map.js';
 import { dot, normInf } from '../../src/linalg/vector.js';
 import { groundStructure } from '../../src/structural/ground-structure.js';
+import { Linking } from '../../src/structural/linking.js';
 import { specify } from '../../src/structural/start.js';
 import { VolumeProblem } from '../../src/structural/volume-problem.js';
 import { cantilever, pin } from './trusses.js';
@@ -36,10 +37,10 @@ test.each([
   const random = new Random(1);
   const { structure, requirements } = specify(checkTruss(truss), 1e-6);
   const problem = new VolumeProblem(
-    structure,
+    new Linking(structure),
     requirements,
     structure.lengths.map(() => 0.2 + random.uniform()),
-    goal,
+    { strongest: goal, relaxation: 0.1 },
   );
   const multipliers = {
     equalities: new Float64Array(),

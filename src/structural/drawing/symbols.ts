@@ -1,10 +1,13 @@
 import { element, pointList, type Attributes, type Markup } from '../../formats/svg.js';
 import type { Truss } from '../../formats/truss.js';
-import { project, type Pixel, type View } from './view.js';
+import type { Pixel, View } from './view.js';
 
 export const INK = '#24292f';
 const LOAD_COLOUR = '#1a7f37';
 const ARROW = { shortest: 22, longest: 50, head: 9, gap: 5 };
+const AXES = { length: 26, inset: 34 };
+/** Of a point mass, in pixels: the largest one's radius shrinks as there are more. */
+const DISC = { least: 2.5, most: 11, few: 4 };
 
 export function line([x1, y1]: Pixel, [x2, y2]: Pixel, attributes: Attributes = {}): Markup {
   return element('line', { x1, y1, x2, y2, ...attributes });
@@ -43,7 +46,7 @@ export function drawLoads({ nodes, loadCases = [] }: Truss, view: View): Markup 
   const largest = loadCases.flat().reduce((most, { force }) => Math.max(most, Math.hypot(...force)), 0);
   const arrows = loadCases.map((loads, k) =>
     loads.map(({ node, force }) => {
-      const [fx, fy] = project(force);
+      const [fx, fy] = view.project(force);
       const size = Math.hypot(fx, fy);
       if (size === 0) return [];
       const [x, y] = view.place(nodes[node]);
@@ -69,11 +72,23 @@ export function drawLoads({ nodes, loadCases = [] }: Truss, view: View): Markup 
 
 export function drawMasses({ nodes, pointMasses = [] }: Truss, view: View): Markup {
   const largest = pointMasses.reduce((most, { mass }) => Math.max(most, mass), 0);
+  const radius = DISC.most * Math.min(1, Math.sqrt(DISC.few / pointMasses.length));
   const discs = pointMasses
     .filter(({ mass }) => mass > 0)
     .map(({ node, mass }) => {
       const [cx, cy] = view.place(nodes[node]);
-      return element('circle', { cx, cy, r: Math.max(5, 11 * Math.sqrt(mass / largest)) });
+      return element('circle', { cx, cy, r: Math.max(DISC.least, radius * Math.sqrt(mass / largest)) });
     });
   return element('g', { class: 'masses', fill: INK }, discs);
+}
+
+export function drawAxes(view: View): Markup {
+  const origin: Pixel = [AXES.inset, view.height - AXES.inset];
+  const axes = ['x', 'y', 'z'].map((name, axis) => {
+    const [dx, dy] = view.project([0, 1, 2].map((other) => Number(other === axis)));
+    const at = (length: number): Pixel => [origin[0] + length * dx, origin[1] + length * dy];
+    const [x, y] = at(AXES.length + 10);
+    return [line(origin, at(AXES.length), { stroke: INK }), element('text', { x, y: y + 4 }, name)];
+  });
+  return element('g', { class: 'axes', fill: INK, 'text-anchor': 'middle' }, axes);
 }
