@@ -54,7 +54,12 @@ export function requirementsOf(structure: Structure): Requirement[] {
   const { truss, loads, unitVolume, unitLength, freedoms } = structure;
   const { maxCompliance, minBucklingFactor, minMemberBucklingFactor, maxDisplacements = [] } = truss;
   const loaded = [...loads.keys()].filter((k) => hasSelfWeight(structure) || normInf(loads[k]) > 0);
-  const forEachCase = (kind: 'compliance' | 'buckling', key: string, stated: number, demand: number) =>
+  const forEachCase = (
+    kind: 'compliance' | 'buckling',
+    key: string,
+    stated: number,
+    demand: number,
+  ): Requirement[] =>
     loaded.map((index) => ({
       kind,
       name: loads.length > 1 ? `${key}[${index}]` : key,

@@ -3,6 +3,7 @@ import { checkMemory } from '../../base/limits.js';
 import { cholesky } from '../../linalg/cholesky.js';
 import { type DenseMatrix, rowOf, zeros } from '../../linalg/dense.js';
 import { factorIndefinite } from '../../linalg/ldl.js';
+import { addRowProducts } from '../../linalg/row-products.js';
 import { addSchurComplement, schurCliques } from '../../linalg/schur-complement.js';
 import type { SparseMatrix } from '../../linalg/sparse.js';
 import type { SymmetricMap } from '../../linalg/symmetric-map.js';
@@ -128,13 +129,7 @@ function denseMatrix(
     for (let e = starts[k]; e < starts[k + 1]; e++) data[(size + k) * order + indices[e]] = values[e];
     data[(size + k) * (order + 1)] = -compliances[k];
   }
-  for (let k = firstInequality; k < count; k++) {
-    for (let a = starts[k]; a < starts[k + 1]; a++) {
-      const factor = values[a] / compliances[k];
-      for (let b = starts[k]; b < starts[k + 1]; b++)
-        data[indices[a] * order + indices[b]] += factor * values[b];
-    }
-  }
+  addRowProducts(matrix, linearization.jacobian, firstInequality, compliances);
   linearization.blocks.forEach(({ coupling, derivative: { variables } }, j) => {
     for (let a = 0; compliances[count + j] > 0 && a < variables.length; a++) {
       const factor = compliances[count + j] * coupling[a];
