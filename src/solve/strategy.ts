@@ -24,7 +24,7 @@ export interface Strategy {
   readonly mayRestart: boolean;
   /** The restarts that are made by default even after a success. */
   readonly restarts: number;
-  /** With affine constraints the violation is convex, and has no other minimum to find. */
+  /** With convex constraints the violation is convex, and has no other minimum to find. */
   readonly hasConvexViolation: boolean;
   /** An optimum is global, and ends the search. */
   readonly isConvex: boolean;
@@ -40,14 +40,16 @@ export function withConesForMethod(problem: NonlinearProblem, options: SolveOpti
 
 export function chooseStrategy(start: Point, options: SolveOptions): Strategy {
   const { problem } = start;
-  const hasConvexViolation = allConstraints(problem).every(({ affine }) => affine);
   const isNamed = (options.method ?? 'auto') !== 'auto' || options.preset !== undefined;
   const isDirect = !isNamed && isConic(problem);
   const isConvex = isDirect || ((problem.original ?? problem).formulas?.isConvex() ?? false);
+  const hasConvexViolation = isConvex || allConstraints(problem).every(({ affine }) => affine);
   const plain = { mayRestart: !options.preset, restarts: 0, hasConvexViolation, isConvex };
   if (isNamed) return { ...plain, methods: [mainMethod(options)] };
   if (isDirect) return { ...plain, methods: ['conic'], mayRestart: false };
   if (problem.blocks.some(({ secondOrder }) => secondOrder)) return { ...plain, methods: ['two-phase'] };
+  // Steps from the interior keep clear of the edges of domains, where logarithms defeat a quadratic model.
+  if (isConvex && !options.warmStart) return { ...plain, methods: ['penalty-barrier', 'two-phase'] };
   const isCurved = problem.hessian !== undefined && hasCurvedBlock(start);
   if (!isCurved || options.warmStart) return { ...plain, methods: ['two-phase', 'penalty-barrier'] };
   const restarts = problem.start.length <= RESTARTS.smallVariables ? RESTARTS.ifSmall : 0;
@@ -86,7 +88,7 @@ export function plannedRestarts(
 
 export async function runAttempt(
   session: Session,
-  { methods }: Strategy,
+  { methods, hasConvexViolation }: Strategy,
   attempt: number,
   start: Estimate,
 ): Promise<Finding> {
@@ -101,5 +103,7 @@ export async function runAttempt(
   if (second === undefined || isFinal) return finding;
   // A feasible point is worth finishing from. An infeasible one is more likely a trap.
   const other = await session.run(second, finding.feasible ? { point: finding.point } : start);
+  // The least violation is then the same, and objectives that can fall for ever do not compare.
+  if (hasConvexViolation && other.isBottomless) return other;
   return isBetter(finding, other) ? finding : other;
 }

@@ -107,7 +107,8 @@ export class Epigraphs {
     if (steps[slot] === INPUT) return slot;
     const kink = pressure.replacement(slot, direction);
     if (kink) return this.standIn(slot, kink, direction);
-    const operand = (a: number, b: number): number => this.copyOf(a, direction * pressure.slope(slot, a, b));
+    const operand = (a: number, b: number): number =>
+      this.copyOf(a, pressure.onOperand(slot, direction, a, b));
     if (steps[slot] === DOT) {
       for (let t = starts[slot]; t < starts[slot + 1]; t++)
         builder.addProduct(operand(left[t], right[t]), operand(right[t], left[t]));

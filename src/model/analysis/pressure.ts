@@ -91,11 +91,21 @@ export class Pressure {
     return kink && direction === (this.reader.functionAt(slot) === 'min' ? UP : DOWN) ? kink : undefined;
   }
 
+  /** Where a step that is pushed in a direction pushes an operand. */
+  onOperand(slot: number, direction: number, operand: number, partner: number): number {
+    const pushed = direction * this.slope(slot, operand, partner);
+    const domain = pushed !== EXACT && profileOf(this.reader, slot)?.domain;
+    if (!domain) return pushed;
+    // A stand-in could lie inside the domain while the operand itself is outside.
+    const [low, high] = this.ranges.of(operand);
+    return (pushed === DOWN ? low < domain[0] : high > domain[1]) ? EXACT : pushed;
+  }
+
   /**
    * The sign of a step's slope in one of its operands, or 0. The slope must not vanish over a stretch, or a
    * stand-in could stay loose there and make a point look stationary that is not.
    */
-  slope(slot: number, operand: number, partner: number): number {
+  private slope(slot: number, operand: number, partner: number): number {
     const { reader, ranges } = this;
     if (!this.hasKink[operand]) return 0;
     if (reader.tape.steps[slot] === DOT) {
@@ -137,8 +147,8 @@ export class Pressure {
     for (let t = starts[slot]; t < starts[slot + 1]; t++) {
       const [a, b] = [left[t], right[t]];
       const isLinear = steps[slot] === DOT && (reader.isConstant(a) || reader.isConstant(b));
-      this.push(a, direction * this.slope(slot, a, b), isGuarded || !isLinear);
-      this.push(b, direction * this.slope(slot, b, a), isGuarded || !isLinear);
+      this.push(a, this.onOperand(slot, direction, a, b), isGuarded || !isLinear);
+      this.push(b, this.onOperand(slot, direction, b, a), isGuarded || !isLinear);
     }
   }
 

@@ -1,5 +1,5 @@
 import { LIMITS } from '../../base/limits.js';
-import { scaledMatrix, zeros } from '../../linalg/dense.js';
+import { OuterProductSum, type SparseVectors } from '../../linalg/outer-product-sum.js';
 import { isConvexForm } from '../../problem/convexity.js';
 import type { Product, TapeReader } from './reader.js';
 
@@ -12,31 +12,31 @@ const CONSTANT_TERM = -1;
  */
 export function quadraticSign(reader: TapeReader, terms: readonly Product[], asSquares = false): number {
   const places = new Map<number, number>();
-  const coefficients = (slot: number): [place: number, value: number][] => {
-    const list: [number, number][] = [];
+  const coefficients = (slot: number): SparseVectors => {
+    const [indices, values]: number[][] = [[], []];
     const add = (variable: number, value: number): void => {
       if (value === 0) return;
       if (!places.has(variable)) places.set(variable, places.size);
-      list.push([places.get(variable) as number, value]);
+      indices.push(places.get(variable) as number);
+      values.push(value);
     };
     reader.forEachSlope(slot, add);
     if (asSquares) add(CONSTANT_TERM, reader.values[slot]);
-    return list;
+    return { indices: Int32Array.from(indices), values: Float64Array.from(values) };
   };
   const products = reader
     .expanded(terms)
     .filter(([, a]) => asSquares || !reader.isConstant(a))
     .map(([factor, a, b]) => ({ factor, left: coefficients(a), right: coefficients(b) }));
-  const order = places.size;
-  if (order > LIMITS.blockOrder) return 0;
-  const form = zeros(order);
-  for (const { factor, left, right } of products) {
-    for (const [i, a] of left) {
-      for (const [j, b] of right) {
-        form.data[i * order + j] += factor * a * b;
-        form.data[j * order + i] += factor * a * b;
-      }
-    }
-  }
-  return isConvexForm(form) ? 1 : isConvexForm(scaledMatrix(-1, form)) ? -1 : 0;
+  const isHuge = products.some(
+    ({ left, right }) => left.values.length * right.values.length > LIMITS.matrixEntries,
+  );
+  if (isHuge) return 0;
+  const isConvexTimes = (sign: number): boolean => {
+    const form = new OuterProductSum(places.size);
+    for (const { factor, left, right } of products)
+      form.add(left, 0, left.values.length, right, 0, right.values.length, sign * factor);
+    return isConvexForm(form.take());
+  };
+  return [1, -1].find(isConvexTimes) ?? 0;
 }
