@@ -29,6 +29,8 @@ export interface Outcome extends Estimate {
   readonly ray?: Float64Array;
   /** Multipliers that prove that affine constraints conflict. */
   readonly certificate?: Multipliers;
+  /** At a KKT point: a direction in which the Lagrangian curves down, as long as the variables' sizes. */
+  readonly negativeCurvature?: Float64Array;
   /** At a point of least violation: the objective falls without bound among such points. */
   readonly isBottomless?: boolean;
 }

@@ -4,6 +4,9 @@
 export const RESTARTS = {
   /** After a failure, or an optimum that is inconclusive. */
   inDoubt: 4,
+  /** Among many variables a random point does little more than break the start's symmetry, and one is enough for that. */
+  inDoubtIfLarge: 1,
+  largeVariables: 500,
   /** Nonlinear matrix inequalities often have several local optima, and with few variables a start costs milliseconds. */
   ifSmall: 8,
   smallVariables: 16,
@@ -23,4 +26,12 @@ export const PROBES = {
   flat: 1e-2,
   /** A product of variables falls for half of their signs, so this many miss that once in 256 times. */
   count: 8,
+} as const;
+
+/** The method that runs after the first has failed is given up when it gets nowhere. */
+export const SECOND_METHOD = {
+  /** The iterations within which the violation must fall to this share, or the objective by that share. */
+  patience: 50,
+  requiredFall: 0.9,
+  requiredGain: 1e-4,
 } as const;

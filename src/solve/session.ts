@@ -15,6 +15,7 @@ import { type Finding, isBetter } from './finding.js';
 import { adviseOn } from './message.js';
 import { zeroMultipliers } from '../problem/lagrangian.js';
 import { methodSettings } from './settings.js';
+import type { Stagnation } from './stagnation.js';
 
 const DEFAULT_MAX_ITERATIONS = 600;
 // SCS converges slowly on a subproblem without interior, and an inexact step serves as well there.
@@ -31,6 +32,7 @@ export class Session implements Run {
   private method: Result['method'] = 'two-phase';
   private iterationsBeforeAttempt = 0;
   private bestSeen: Finding;
+  private stagnation?: Stagnation;
 
   constructor(
     private readonly first: Point,
@@ -55,8 +57,9 @@ export class Session implements Run {
     this.report(start, method, {});
   }
 
-  async run(method: Result['method'], start: Estimate): Promise<Finding> {
+  async run(method: Result['method'], start: Estimate, stagnation?: Stagnation): Promise<Finding> {
     this.method = method;
+    this.stagnation = stagnation;
     // The default limit only guards against creeping, so each method gets its own.
     if (this.options.maxIterations === undefined) this.iterationsBeforeAttempt = this.iterations;
     const halt =
@@ -64,7 +67,9 @@ export class Session implements Run {
     const outcome: Outcome = halt
       ? { ...start, ending: halt }
       : await METHOD_BY_NAME[method].run(this, start);
-    return this.verify(outcome);
+    const hasStagnated =
+      outcome.ending === 'iteration-limit' && this.iterationsLeft > 0 && stagnation?.isFinal;
+    return this.verify(hasStagnated ? { ...outcome, ending: 'stalled' } : outcome);
   }
 
   async record(point: Point, details: Record<string, number>): Promise<Halt | undefined> {
@@ -72,7 +77,12 @@ export class Session implements Run {
     this.keepIfBest({ point });
     this.report(point, this.method, details);
     if (this.bestSeen.feasible && hasDiverged(point, this.first, this.settings.tolerance)) return 'unbounded';
-    return (await this.budget.checkpoint()) ?? (this.iterationsLeft <= 0 ? 'iteration-limit' : undefined);
+    this.stagnation?.note(
+      point.values.objective,
+      measureViolation(this.problem, point.values, this.settings.measure),
+    );
+    const isOver = this.iterationsLeft <= 0 || this.stagnation?.isFinal;
+    return (await this.budget.checkpoint()) ?? (isOver ? 'iteration-limit' : undefined);
   }
 
   isOptimal(point: Point, multipliers: Multipliers): boolean {

@@ -1,4 +1,5 @@
 import type { Estimate } from '../methods/method.js';
+import { isLargeAndSparse } from '../methods/penalty-barrier/penalty-barrier.js';
 import type { SolveOptions } from '../options.js';
 import { withArrows } from '../problem/arrow-problem.js';
 import { isConic } from '../problem/convexity.js';
@@ -11,6 +12,7 @@ import { type Finding, isBetter } from './finding.js';
 import { RESTARTS } from './parameters.js';
 import type { Session } from './session.js';
 import { mainMethod } from './settings.js';
+import { Stagnation } from './stagnation.js';
 
 // As a share of the variables' sizes.
 const NUDGE = 1e-3;
@@ -24,6 +26,7 @@ export interface Strategy {
   readonly mayRestart: boolean;
   /** The restarts that are made by default even after a success. */
   readonly restarts: number;
+  readonly restartsInDoubt: number;
   /** With convex constraints the violation is convex, and has no other minimum to find. */
   readonly hasConvexViolation: boolean;
   /** An optimum is global, and ends the search. */
@@ -44,10 +47,13 @@ export function chooseStrategy(start: Point, options: SolveOptions): Strategy {
   const isDirect = !isNamed && isConic(problem);
   const isConvex = isDirect || ((problem.original ?? problem).formulas?.isConvex() ?? false);
   const hasConvexViolation = isConvex || allConstraints(problem).every(({ affine }) => affine);
-  const plain = { mayRestart: !options.preset, restarts: 0, hasConvexViolation, isConvex };
+  const restartsInDoubt =
+    problem.start.length > RESTARTS.largeVariables ? RESTARTS.inDoubtIfLarge : RESTARTS.inDoubt;
+  const plain = { mayRestart: !options.preset, restarts: 0, restartsInDoubt, hasConvexViolation, isConvex };
   if (isNamed) return { ...plain, methods: [mainMethod(options)] };
   if (isDirect) return { ...plain, methods: ['conic'], mayRestart: false };
   if (problem.blocks.some(({ secondOrder }) => secondOrder)) return { ...plain, methods: ['two-phase'] };
+  if (isLargeAndSparse(start)) return { ...plain, methods: ['penalty-barrier', 'two-phase'] };
   // Steps from the interior keep clear of the edges of domains, where logarithms defeat a quadratic model.
   if (isConvex && !options.warmStart) return { ...plain, methods: ['penalty-barrier', 'two-phase'] };
   const isCurved = problem.hessian !== undefined && hasCurvedBlock(start);
@@ -82,7 +88,7 @@ export function plannedRestarts(
     return 0;
   if (status === 'optimal' && strategy.isConvex) return 0;
   if (status === 'infeasible' && strategy.hasConvexViolation) return 0;
-  if (status !== 'optimal' || isInconclusive) return Math.max(strategy.restarts, RESTARTS.inDoubt);
+  if (status !== 'optimal' || isInconclusive) return Math.max(strategy.restarts, strategy.restartsInDoubt);
   return iterations < RESTARTS.smallIterations ? strategy.restarts : 0;
 }
 
@@ -102,7 +108,11 @@ export async function runAttempt(
       : finding.status !== 'stalled' && finding.status !== 'iteration-limit';
   if (second === undefined || isFinal) return finding;
   // A feasible point is worth finishing from. An infeasible one is more likely a trap.
-  const other = await session.run(second, finding.feasible ? { point: finding.point } : start);
+  const other = await session.run(
+    second,
+    finding.feasible ? { point: finding.point } : start,
+    new Stagnation(session.settings.tolerance),
+  );
   // The least violation is then the same, and objectives that can fall for ever do not compare.
   if (hasConvexViolation && other.isBottomless) return other;
   return isBetter(finding, other) ? finding : other;

@@ -15,7 +15,7 @@ import { Schedule } from './schedule.js';
 import { coldStart, warmStart } from './start.js';
 import { multipliersOf, type State } from './subproblem.js';
 
-const { mostFailures, regularization } = BARRIER;
+const { mostFailures } = BARRIER;
 
 /** Follows the minima of Φ by primal-dual Newton steps as the barrier falls and the penalties grow. */
 export function followPath(run: Run, start: Estimate, dampingFactor = 1): Promise<Outcome> {
@@ -112,14 +112,10 @@ class Stepper {
   }
 
   private async search(system: NewtonSystem, step: Step): Promise<Advance | undefined> {
-    const { inertia } = this;
     const limit = this.radius / relativeLength(system.state.primal.point, step.x);
     const advance = await searchArc(system, step, Math.min(1, limit));
-    const share = advance?.share ?? 0;
     this.radius = advance?.length === limit ? this.radius * BARRIER.radius : BARRIER.radius;
-    if (share < regularization.shortShare)
-      inertia.floor = Math.max(regularization.growth * inertia.amount, regularization.first);
-    else inertia.floor = inertia.floor > regularization.first ? inertia.floor / regularization.decay : 0;
+    this.inertia.afterStep(advance?.share ?? 0);
     return advance;
   }
 }

@@ -1,5 +1,6 @@
 import type { Budget } from '../../base/budget.js';
 import type { Factorization } from './newton-matrix.js';
+import { BARRIER } from './parameters.js';
 
 export interface CorrectionRule {
   /** Between trials, until the first correction has been found, and afterwards. */
@@ -43,6 +44,13 @@ export class InertiaCorrection {
       if (surer) return surer;
     }
     return undefined;
+  }
+
+  /** After a step that was cut to a small `share`, a least amount keeps the next ones short, as a trust region would. */
+  afterStep(share: number): void {
+    const { shortShare, first, growth, decay } = BARRIER.regularization;
+    if (share < shortShare) this.floor = Math.max(growth * this.amount, first);
+    else this.floor = this.floor > first ? this.floor / decay : 0;
   }
 
   private nextAmount(): number {

@@ -145,3 +145,38 @@ export const BARRIER = {
   /** How much deeper inside the affine blocks a trapped run starts again. */
   restartDepths: [30, 900],
 } as const;
+
+/** Of the filter descent. Most are Wächter and Biegler's. */
+export const FILTER = {
+  /** Up to this size the penalty path, which is slower but surer, goes first. */
+  small: { variables: 100, curvedBlocks: 7 },
+  /** In the objective's unit. Where a block's slack shrinks early, the objective may lead into a region without a way back. */
+  firstBarrier: { withoutBlocks: 0.1, withBlocks: 3 },
+  /** The least first slack of an inequality, as a share of its size. */
+  slackPush: 1e-2,
+  /** A stage can end only once this share of a step goes through. */
+  longLength: 0.5,
+  /** So many shorter steps in a row, at infeasible points, start the restoration. */
+  shortLength: 0.01,
+  mostShortSteps: 5,
+  /** Each must bring the violation down to this share, and gives up after so many steps without progress. */
+  restoration: { most: 5, requiredFall: 0.01, patience: 20 },
+  /** With blocks: the most curvature that the inertia correction adds, in barriers. */
+  largestCorrection: 10,
+  /** Of the barrier, after a stage of one step and after a longer one. */
+  fastReduction: 0.02,
+  reduction: 0.2,
+  /** How much of the way to its boundary a slack or multiplier may go. */
+  rowFraction: 0.995,
+  blockFraction: 0.9,
+  /** For dependent equalities, where they and the objective have size 1. */
+  regularization: 1e-10,
+  /** The share of the infeasibility by which one of the two measures must fall. */
+  margin: 1e-5,
+  armijo: 1e-8,
+  /** The powers of the slope and of the infeasibility that decide which of them a step aims at. */
+  switching: { merit: 2.3, infeasibility: 1.1 },
+  /** The infeasibility may grow by this factor, and counts as small once it has fallen by it. */
+  infeasibilityRange: 1e4,
+  shortest: 1e-8,
+} as const;

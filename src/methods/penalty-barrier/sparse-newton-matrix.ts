@@ -26,8 +26,9 @@ export class SparseNewtonMatrix implements NewtonMatrix {
   private readonly workspace = new Workspace();
   private rows = new Int32Array(0);
   private columns = new Int32Array(0);
-  /** The variables' diagonal comes first. */
+  /** The variables' diagonal comes first, and then the Hessian. */
   private values = new Float64Array(0);
+  private hessianEnd = 0;
   private ldl?: SparseLdl;
 
   constructor(private readonly budget: Budget) {}
@@ -43,18 +44,20 @@ export class SparseNewtonMatrix implements NewtonMatrix {
     return this.ldl !== undefined;
   }
 
-  async factor(diagonal: Float64Array): Promise<Factorization | undefined> {
+  /** The Hessian counts with its `weight`. */
+  async factor(diagonal: Float64Array, weight = 1): Promise<Factorization | undefined> {
     const ldl = this.ldl as SparseLdl;
     const { view } = ldl.values;
     view.set(this.values);
     for (let i = 0; i < diagonal.length; i++) view[i] += diagonal[i];
+    for (let e = diagonal.length; weight !== 1 && e < this.hessianEnd; e++) view[e] *= weight;
     if ((await ldl.factorWithin(this.budget)) || ldl.inertia.positive !== diagonal.length) return undefined;
     return { solve: (right) => ldl.solveAccurately(right) };
   }
 
   /** As the last factorization has shown. */
   get hasDependentRows(): boolean {
-    return (this.ldl as SparseLdl).inertia.negative < this.keptRows;
+    return !this.budget.interruption && (this.ldl as SparseLdl).inertia.negative < this.keptRows;
   }
 
   release(): void {
@@ -90,6 +93,7 @@ export class SparseNewtonMatrix implements NewtonMatrix {
     for (let i = 0; i < size; i++)
       for (let e = hessian.starts[i]; e < hessian.starts[i + 1]; e++)
         add(i, hessian.indices[e], hessian.values[e]);
+    this.hessianEnd = next;
     for (let k = 0; k < firstBound; k++) {
       for (let e = jacobian.starts[k]; e < jacobian.starts[k + 1]; e++)
         add(size + k, jacobian.indices[e], jacobian.values[e]);

@@ -10,8 +10,8 @@ import { stepSizes } from '../../problem/magnitudes.js';
 import type { Point } from '../../problem/point.js';
 import type { Multipliers } from '../../problem/problem.js';
 
-// Up to this order, eigendecompositions of the Hessian cost no more than a subproblem does.
-const LARGEST_ORDER_FOR_EIGENVALUES = 300;
+/** Up to this order, eigendecompositions of the Hessian cost no more than a subproblem does. */
+export const LARGEST_ORDER_FOR_EIGENVALUES = 300;
 
 /** The Lagrangian's Hessian, if the problem has one and it is finite here. */
 export function exactHessian({ problem, x }: Point, multipliers: Multipliers): Symmetric | undefined {

@@ -1,11 +1,11 @@
 import { rowOf } from '../../linalg/dense.js';
-import { isSparse } from '../../linalg/symmetric.js';
+import { toDense } from '../../linalg/symmetric.js';
 import { normInf, scaled } from '../../linalg/vector.js';
 import { isSemidefinite } from '../../problem/convexity.js';
 import { stepSizes } from '../../problem/magnitudes.js';
 import type { Estimate, Method, Outcome, Run } from '../method.js';
 import { ActiveFace, curvatureAlong } from './active-face.js';
-import { scaledHessian } from './exact-hessian.js';
+import { LARGEST_ORDER_FOR_EIGENVALUES, scaledHessian } from './exact-hessian.js';
 import { isHalted } from './least-violation.js';
 
 // In sizes of the variables: far enough from a saddle point for its negative curvature to take over.
@@ -17,7 +17,7 @@ const DISTANCE = 0.1;
  */
 export async function escapeSaddle(run: Run, found: Outcome, descend: Method): Promise<Outcome> {
   const { tolerance } = run.settings;
-  const direction = negativeCurvature(found, tolerance);
+  const direction = found.negativeCurvature ?? negativeCurvature(found, tolerance);
   if (!direction) return found;
   const { objective } = found.point.values;
   for (const length of [DISTANCE, -DISTANCE]) {
@@ -33,11 +33,12 @@ export async function escapeSaddle(run: Run, found: Outcome, descend: Method): P
 
 /** A direction along the active face in which the Lagrangian curves down, as long as the variables' sizes. */
 function negativeCurvature({ point, multipliers }: Estimate, tolerance: number): Float64Array | undefined {
-  if (!multipliers || !point.problem.hessian) return undefined;
+  if (!multipliers || !point.problem.hessian || point.x.length > LARGEST_ORDER_FOR_EIGENVALUES)
+    return undefined;
   const sizes = stepSizes(point);
   const face = new ActiveFace(point, scaled(0, sizes), multipliers, sizes, tolerance);
-  const hessian = face.isFlat ? scaledHessian(point, multipliers) : undefined;
-  if (!hessian || isSparse(hessian) || isSemidefinite(hessian)) return undefined;
+  const hessian = face.isFlat ? toDense(scaledHessian(point, multipliers)) : undefined;
+  if (!hessian || isSemidefinite(hessian)) return undefined;
   const { values, vectors } = curvatureAlong(hessian, face.basis(point));
   return values[0] < -tolerance * normInf(hessian.data)
     ? rowOf(vectors, 0).map((value, i) => value * sizes[i])
