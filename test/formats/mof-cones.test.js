@@ -85,6 +85,13 @@ describe("a model's functions of matrices", () => {
   test.each([
     ['variable X(2, 2) symmetric; maximize logdet(X); X(1,1) + 2*X(2,2) <= 4', 'LogDetConeTriangle', LN2],
     ['variable t; parameter p = 4; minimize t; logdet([t, 1; 1, t]) >= log(2*p)', 'LogDetConeTriangle', 3],
+    ['variable t; minimize lambda_max([t, 2; 2, -t]) + 1', 'PositiveSemidefiniteConeTriangle', 3],
+    ['variable t; maximize lambda_min([1 + t, 0; 0, 3 - t])', 'PositiveSemidefiniteConeTriangle', 2],
+    ['variable t; maximize t; norm([3, 0, t; 0, 2, 0]) <= 5', 'NormSpectralCone', 4],
+    ['variable t; maximize t; norm_nuc([3, 0; 0, 2; t, 0]) <= 7', 'NormNuclearCone', 4],
+    ['variable t; minimize t; [t, 3 + 4i; 3 - 4i, t] >> 0', HERMITIAN, 5],
+    ['variable X(2, 2) hermitian; maximize imag(X(1,2)); trace(X) == 2; X >> 0', HERMITIAN, 1],
+    ['variable t; maximize t; norm([3i, 0, t; 0, 2, 0]) <= 5', 'NormSpectralCone', 4],
     ['variable t; maximize t; norm([3; t]) <= 5', 'SecondOrderCone', 4],
   ])('%s', async (text, type, optimum) => {
     const written = JSON.parse(writeMathOptFormat(readModel(text)));
@@ -96,6 +103,7 @@ describe("a model's functions of matrices", () => {
   test.each([
     ['variable X(2, 2) symmetric\nminimize logdet(X)', /logdet on line 2: .* a larger value must be better/],
     ['variable X(2, 2) symmetric\nmaximize logdet(X)\nlogdet(X) <= 1', /a larger value/],
+    ['variable X(2, 2) symmetric\nlambda_max(X) == 1', /lambda_max on line 2: .* a smaller value/],
     ['variable X(2, 2)\nmaximize logdet(X)', /of a symmetric matrix/],
   ])('%j is refused, since a cone would change its meaning', (text, message) =>
     expect(() => writeMathOptFormat(readModel(text))).toThrow(message),

@@ -109,7 +109,9 @@ function logdetCone(bound: number, { order, slots }: Matrix): Cone {
 
 /** The eigenvalues of [0, A; Aᵀ, 0] are those of a norm of A. Otherwise the largest is at most t if A − tI ⪯ 0. */
 function eigenvalueCone(bound: number, { order, slots, count }: Matrix, builder: TapeBuilder): Cone {
-  const rows = count > 1 ? count : slots.subarray(0, order).findIndex((slot) => slot !== ZERO);
+  const width = (most: number, slot: number, k: number): number =>
+    slot !== ZERO && k % order < k / order ? Math.max(most, (k % order) + 1) : most;
+  const rows = count > 1 ? count : slots.reduce(width, 0);
   const isDilation = slots.every((slot, k) => slot === ZERO || k % order < rows !== k < rows * order);
   if (rows > 0 && isDilation) {
     const type = count > 1 ? 'NormNuclearCone' : 'NormSpectralCone';
