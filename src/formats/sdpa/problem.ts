@@ -1,6 +1,7 @@
 import { copy, type DenseMatrix, zeros } from '../../linalg/dense.js';
 import { addProduct, SparseBuilder } from '../../linalg/sparse.js';
 import { addImage, type SymmetricMap } from '../../linalg/symmetric-map.js';
+import { diagonalMatrix } from '../../linalg/symmetric.js';
 import { dot } from '../../linalg/vector.js';
 import type { BlockConstraint, Constraint, NonlinearProblem } from '../../problem/problem.js';
 import type { Entries } from './entries.js';
@@ -49,7 +50,7 @@ export function buildProblem({ cost, sizes }: Header, entries: Entries): Nonline
       blocks: parts.map(({ constant, map }) => addImage(copy(constant), map, x)),
     }),
     derivatives: () => derivatives,
-    hessian: () => zeros(n),
+    hessian: () => diagonalMatrix(new Float64Array(n)),
     namedValues: (x) => ({ x: Array.from(x) }),
   };
 }
