@@ -1,4 +1,5 @@
 import { readFileSync } from 'node:fs';
+import { availableParallelism } from 'node:os';
 import { defineConfig } from 'vitest/config';
 
 // The same two loaders as the package build: the kernels as base64, models as text.
@@ -18,6 +19,8 @@ const installing = { hookTimeout: 600_000, fileParallelism: false };
 
 export default defineConfig({
   test: {
+    // The default leaves one core idle, which on two is half of them.
+    maxWorkers: Math.min(availableParallelism(), 8),
     projects: [
       project('unit', { include: ['test/**/*.test.{js,ts}'], exclude: ['test/{package,browser}/**'] }),
       project('package', { include: ['test/package/*.test.js'], ...installing }),

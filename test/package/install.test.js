@@ -1,3 +1,4 @@
+import { spawnSync } from 'node:child_process';
 import {
   cpSync,
   existsSync,
@@ -117,6 +118,24 @@ describe.each([
     node(command, 'convert', 'node_modules/nsdp/examples/rosen-suzuki.nsdp', '-o', 'copy.mof.json.gz');
     const output = node(command, 'solve', 'copy.mof.json.gz', '--restarts', '3', '--json');
     expect(JSON.parse(output).objective).toBeCloseTo(-44, 4);
+  });
+});
+
+// These need Octave with its control package, and Python with SciPy.
+describe("the manual's round trip", () => {
+  const page = readFileSync(join(ROOT, 'docs', 'formats.md'), 'utf8');
+  const codeIn = (language) => page.split(`\`\`\`${language}\n`)[1].split('```')[0];
+
+  test('from Octave', () => {
+    writeFileSync(join(apps.tarball, 'trip.m'), `pkg load control\n${codeIn('matlab')}`);
+    expect(run(apps.tarball, 'octave-cli', '--no-init-file', '--no-history', 'trip.m')).toBe('1\n');
+  });
+
+  test('from Python', () => {
+    // Another Python may come before the system's on the PATH.
+    const hasScipy = (python) => spawnSync(python, ['-c', 'import scipy.io']).status === 0;
+    const python = ['python3', '/usr/bin/python3'].find(hasScipy) ?? 'python3';
+    expect(run(apps.tarball, python, '-c', codeIn('python'))).toBe('optimal 1.0\n');
   });
 });
 
