@@ -13,7 +13,7 @@ import {
 } from '../model/graph/functions.js';
 import { constant, type Node, scalar, type Shape, tabulate, triangleEntry } from '../model/graph/node.js';
 import type { Term } from '../model/tape/recording.js';
-import type { ModelBuilder } from './model-builder.js';
+import { type ModelBuilder, NONNEGATIVE } from './model-builder.js';
 
 /** A symmetric matrix by its lower triangle. */
 export interface Triangle {
@@ -120,18 +120,26 @@ export class Cones {
     const { recording } = this.builder;
     const [u, v, z] = rows;
     const [x, y] = isDual ? [recording.combine(1, u, -1, v), recording.scale(-1, u)] : rows;
-    const entropy = relativeEntropy(this.positive([y]), this.positive([z]));
+    const entropy = this.entropies([y], [z]);
     this.atMost(entropy, scale(-1, this.builder.entry(x)), rows, { type: typeOf('ExponentialCone', isDual) });
   }
 
   /** u ≥ Σ wᵢ·log(wᵢ/vᵢ), or for the dual cone each wᵢ ≥ u·(log(u/vᵢ) − 1). */
   relativeEntropy(rows: readonly Term[], isDual: boolean): void {
     const middle = (rows.length + 1) / 2;
-    const [u, v, w] = [rows.slice(0, 1), this.positive(rows.slice(1, middle)), rows.slice(middle)];
+    const [u, v, w] = [rows.slice(0, 1), rows.slice(1, middle), rows.slice(middle)];
     const set = { type: typeOf('RelativeEntropyCone', isDual), dimension: rows.length };
     if (isDual)
-      this.atMost(relativeEntropy(this.positive(u), v), add(this.column(u), this.column(w)), rows, set);
-    else this.atMost(total(relativeEntropy(this.positive(w), v)), this.column(u), rows, set);
+      this.atMost(
+        this.entropies(
+          v.map(() => u[0]),
+          v,
+        ),
+        add(this.column(u), this.column(w)),
+        rows,
+        set,
+      );
+    else this.atMost(total(this.entropies(w, v)), this.column(u), rows, set);
   }
 
   /** Π pᵢ^αᵢ ≥ ‖x‖ for exponents that add up to 1. The dual cone has pᵢ/αᵢ for pᵢ. */
@@ -182,6 +190,18 @@ export class Cones {
       convex: this.hasAffineRows,
       cone: set && { set, rows: this.column(rows) },
     });
+  }
+
+  /** Each a·log(a/b). Where a is the constant zero that is zero, as for a = b = 1, and only b ≥ 0 remains. */
+  private entropies(a: readonly Term[], b: readonly Term[]): Node {
+    const { recording } = this.builder;
+    const isZero = a.map((term) => recording.isZero(term));
+    b.forEach(
+      (row, k) => isZero[k] && this.builder.addInterval(`${this.name}.sign`, `(${k + 1})`, row, NONNEGATIVE),
+    );
+    const kept = (rows: readonly Term[]): Node =>
+      this.positive(rows.map((row, k) => (isZero[k] ? recording.constant(1) : row)));
+    return relativeEntropy(kept(a), kept(b));
   }
 
   private weightedMean(exponents: readonly number[], rows: readonly Term[]): Node {

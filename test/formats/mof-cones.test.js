@@ -36,6 +36,8 @@ const HERMITIAN = 'HermitianPositiveSemidefiniteConeTriangle';
 const CONES = [
   [{ type: 'ExponentialCone' }, [3, 2, 't'], 'min', 2 * exp(1.5)],
   [{ type: 'ExponentialCone' }, ['t', 2, 5], 'max', 2 * log(2.5)],
+  [{ type: 'ExponentialCone' }, ['t', 0, 5], 'max', 0],
+  [{ type: 'ExponentialCone' }, [-1, 0, 't'], 'min', 0],
   [{ type: 'DualExponentialCone' }, [-2, 3, 't'], 'min', (2 * exp(-1.5)) / E],
   [{ type: 'PowerCone', exponent: 0.25 }, [16, 81, 't'], 'min', -54],
   [{ type: 'PowerCone', exponent: 0.25 }, ['t', 81, -54], 'min', 16],
@@ -44,6 +46,7 @@ const CONES = [
   [sized('DualGeometricMeanCone', 4), ['t', 2, 4, 27], 'min', -18],
   [sized('DualGeometricMeanCone', 4), ['t', 2, 4, 27], 'max', 0],
   [sized('RelativeEntropyCone', 5), ['t', 1, 2, 3, 8], 'min', 3 * log(3) + 8 * log(4)],
+  [sized('RelativeEntropyCone', 5), ['t', 0, 2, 0, 8], 'min', 8 * log(4)],
   [sized('DualRelativeEntropyCone', 5), [2, 1, 8, 0, 't'], 'min', 2 * (-2 * LN2 - 1)],
   [side('LogDetConeTriangle', 2), ['t', 2, 5, 1, 3], 'max', 2 * log(14 / 4)],
   [side('LogDetConeSquare', 2), ['t', 2, 5, 1, 1, 3], 'max', 2 * log(14 / 4)],

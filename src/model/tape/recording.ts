@@ -75,6 +75,10 @@ export class Recording {
     return this.constant(FUNCTIONS[name].value(this.offsets[a], this.offsets[b]));
   }
 
+  isZero(term: Term): boolean {
+    return this.isConstant(term) && this.offsets[term] === 0;
+  }
+
   /** A leaf of the graph with these entries, row by row. */
   node({ rows, columns }: Shape, entries: Int32Array): Node {
     for (let k = 0; k < entries.length; k++) this.use(entries[k], ELSEWHERE);
