@@ -148,7 +148,12 @@ function buildPeers(): Peers {
     throw new Error('a kernel failed');
   };
   const { exports } = new WebAssembly.Instance(new WebAssembly.Module(readFileSync(file)), {
-    env: { emscripten_notify_memory_growth: () => undefined, outOfMemory: fail },
+    env: {
+      emscripten_notify_memory_growth: () => undefined,
+      outOfMemory: fail,
+      interrupt: fail,
+      shouldStop: () => false,
+    },
     wasi_snapshot_preview1: { proc_exit: fail },
   });
   const peers = exports as unknown as Peers;

@@ -1,4 +1,5 @@
 import { MemoryError } from '../src/base/errors.js';
+import { INTERRUPTED, shouldStop } from '../src/base/polling.js';
 import base64 from '../wasm/kernels.wasm';
 
 /** A byte address in the module's memory. */
@@ -30,13 +31,16 @@ export function memoryExhausted(): MemoryError {
 }
 
 function instantiate(): Runtime {
+  const abandon = (error: Error): never => {
+    // The frames that this throw unwinds would otherwise keep their part of the C++ stack for good.
+    exports.stackRestore(stackTop);
+    throw error;
+  };
   const env = {
     emscripten_notify_memory_growth: (): void => growAhead(exports.memory),
-    outOfMemory: (): never => {
-      // The frames that this throw unwinds would otherwise keep their part of the C++ stack for good.
-      exports.stackRestore(stackTop);
-      throw memoryExhausted();
-    },
+    outOfMemory: (): never => abandon(memoryExhausted()),
+    interrupt: (): never => abandon(INTERRUPTED),
+    shouldStop,
   };
   const wasi_snapshot_preview1 = {
     proc_exit: (): never => {

@@ -4,7 +4,8 @@ import type { Doubles, Integers, Workspace } from './workspace.js';
 interface SaddlePointKernels {
   saddleClearMatrix(system: Pointer): void;
   saddleAddRows(system: Pointer, weights: Pointer): void;
-  saddleFactorMatrix(system: Pointer, shift: number): 0 | 1;
+  saddleShiftMatrix(system: Pointer, shift: number): void;
+  saddleFactorPart(system: Pointer, first: number, width: number, row: number, height: number): 0 | 1;
   saddleFactorBorder(
     system: Pointer,
     count: number,
@@ -14,6 +15,9 @@ interface SaddlePointKernels {
   ): 0 | 1;
   saddleSolve(system: Pointer, count: number, x: Pointer, y: Pointer): void;
 }
+
+// The shapes in which the kernels factor and multiply fastest.
+const [PART_WIDTH, PART_HEIGHT] = [256, 512];
 
 /** See `SparseMatrix`. */
 interface CompressedRows {
@@ -67,9 +71,21 @@ export class SaddlePoint {
     this.kernels.saddleClearMatrix(this.layout);
   }
 
-  factorMatrix(shift: number): boolean {
-    this.kernels.saddleAddRows(this.layout, this.weights.pointer);
-    return this.kernels.saddleFactorMatrix(this.layout, shift) === 1;
+  /** Yields between the parts of a large factorization. */
+  *factorMatrix(shift: number): Generator<void, boolean> {
+    const { kernels, layout } = this;
+    const size = this.x.length;
+    kernels.saddleAddRows(layout, this.weights.pointer);
+    kernels.saddleShiftMatrix(layout, shift);
+    for (let first = 0, width; first < size; first += width) {
+      width = size - first > PART_HEIGHT ? PART_WIDTH : size - first;
+      if (!kernels.saddleFactorPart(layout, first, width, first, width)) return false;
+      for (let row = first + width; row < size; row += PART_HEIGHT) {
+        kernels.saddleFactorPart(layout, first, width, row, Math.min(PART_HEIGHT, size - row));
+        yield;
+      }
+    }
+    return true;
   }
 
   factorBorder(size: number, shift: number): boolean {

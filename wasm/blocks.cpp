@@ -14,14 +14,9 @@ HOT_LOOP void transposeInto(double* target, const double* source, int rows, int 
   }
 }
 
-namespace {
-
-// Below this order, looking for zeros costs more than skipping them saves.
-constexpr int SMALLEST_SPARSE_ORDER = 12;
-// The shares of nonzero entries up to which sparse arithmetic beats a dense product.
-constexpr double SPARSE_FACTOR_SHARE = 0.4, SPARSE_RESULT_SHARE = 0.25, SPARSE_INVERSE_SHARE = 0.15;
-
 HOT_LOOP bool isSparse(const double* matrix, int order, double share) {
+  // Below this order, looking for zeros costs more than skipping them saves.
+  constexpr int SMALLEST_SPARSE_ORDER = 12;
   if (order < SMALLEST_SPARSE_ORDER) return false;
   int room = share * order * order / 2;
   for (int i = 0; i < order && room >= 0; i++) {
@@ -29,6 +24,11 @@ HOT_LOOP bool isSparse(const double* matrix, int order, double share) {
   }
   return room >= 0;
 }
+
+namespace {
+
+// The shares of nonzero entries up to which sparse arithmetic beats a dense product.
+constexpr double SPARSE_FACTOR_SHARE = 0.4, SPARSE_RESULT_SHARE = 0.25, SPARSE_INVERSE_SHARE = 0.15;
 
 // The nonzero entries of a row or column.
 struct SparseRow {
@@ -54,6 +54,7 @@ struct SparseRow {
 
   // target = keep·target + this row times the matrix. The target may be a row of the matrix.
   HOT_LOOP void combine(double* target, bool keep, const double* matrix, int width) const {
+    countWork(double(count + 1) * width);
     int j = 0;
     for (; j + 12 <= width; j += 12) combineColumns<6>(target + j, keep, matrix + j, width);
     for (; j + 2 <= width; j += 2) combineColumns<1>(target + j, keep, matrix + j, width);
@@ -169,7 +170,9 @@ KERNEL void blocksAddAdjoint(const Blocks& blocks, double* target, double factor
 
 KERNEL bool blocksCholesky(const Blocks& blocks, double* matrices) {
   bool definite = true;
-  blocks.forEach([&](int, int order, int at) { definite = definite && cholesky(square(matrices + at, order)); });
+  blocks.forEach([&](int, int order, int at) {
+    definite = definite && choleskySkippingZeros(square(matrices + at, order));
+  });
   return definite;
 }
 

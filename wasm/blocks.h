@@ -34,5 +34,7 @@ struct Blocks {
 
 // Writes the transpose of a matrix that is stored by rows.
 void transposeInto(double* target, const double* source, int rows, int columns);
+// Whether no more than that share of the lower triangle is nonzero.
+bool isSparse(const double* matrix, int order, double share);
 
 }  // namespace nsdp

@@ -6,6 +6,9 @@ namespace {
 
 // Orders up to this are factored entry by entry.
 constexpr int SMALL_ORDER = 10;
+// Skipping zeros pays while a row has no more than this share of nonzero entries, and so many indices are left.
+constexpr double SPARSE_SHARE = 0.3;
+constexpr int SMALLEST_SPARSE_REST = 32;
 
 HOT_LOOP bool factorDirectly(const View& a) {
   for (int j = 0; j < a.rows; j++) {
@@ -52,7 +55,44 @@ bool factorPacked(const View& a) {
   return true;
 }
 
+// Eliminates index j by its row of the upper triangle, which has `count` nonzero entries at `indices`.
+HOT_LOOP bool eliminateSparsely(const View& a, int j, const int* indices, int count) {
+  double* row = &a(j, 0);
+  if (!(row[j] > 0 && row[j] < INFINITY)) return false;
+  row[j] = sqrt(row[j]);
+  for (int p = 0; p < count; p++) a(indices[p], j) = row[indices[p]] /= row[j];
+  for (int p = 0; p < count; p++) {
+    double *target = &a(indices[p], 0), factor = row[indices[p]];
+#pragma clang loop vectorize(disable) unroll(disable)
+    for (int q = p; q < count; q++) target[indices[q]] -= factor * row[indices[q]];
+  }
+  return true;
+}
+
+HOT_LOOP int listNonzeros(int* indices, const double* row, int first, int end) {
+  int count = 0;
+#pragma clang loop vectorize(disable)
+  for (int k = first; k < end; k++) {
+    if (row[k] != 0) indices[count++] = k;
+  }
+  return count;
+}
+
 }  // namespace
+
+bool choleskySkippingZeros(const View& a) {
+  int order = a.rows, j = 0;
+  if (order <= SMALLEST_SPARSE_REST) return cholesky(a);
+  Temporary<int> indices(order);
+  auto isSparseRow = [&](int count) { return order - j > SMALLEST_SPARSE_REST && count < SPARSE_SHARE * (order - j); };
+  for (int count; isSparseRow(count = listNonzeros(indices, &a(j, 0), j + 1, order)); j++) {
+    for (int i = 1; j == 0 && i < order; i++) clear(i, &a(i, 0));
+    if (!eliminateSparsely(a, j, indices, count)) return false;
+  }
+  View rest = a.block(j, j, order - j, order - j);
+  if (j > 0) mirrorLower(rest.transposed());
+  return cholesky(rest);
+}
 
 bool cholesky(const View& a) {
   if (a.rows <= SMALL_ORDER) return factorDirectly(a);
@@ -101,5 +141,6 @@ KERNEL void denseCholeskyInverse(double* l, int order) { choleskyInverse(square(
 KERNEL bool denseIsDefinite(double* a, int order, double factor, double shift) {
   if (factor != 1) nsdp::scale(order * order, a, factor);
   for (int i = 0; i < order; i++) a[i * order + i] += shift;
-  return nsdp::cholesky(nsdp::square(a, order));
+  mirrorLower(square(a, order));
+  return choleskySkippingZeros(square(a, order));
 }

@@ -34,6 +34,8 @@ void invertLower(const View& l);
 // Replaces the lower triangle of A, which is stored by rows, by L with LLᵀ = A. False unless A is positive
 // definite and finite.
 bool cholesky(const View& a);
+// The same for a matrix with both triangles, skipping zeros for as long as that pays. The upper triangle is lost.
+bool choleskySkippingZeros(const View& a);
 // B ← (LLᵀ)⁻¹B
 void choleskySolve(const View& l, const View& b);
 // Writes both triangles of (LLᵀ)⁻¹. The result may be L itself.

@@ -55,6 +55,9 @@ class Temporary {
   T* data;
 };
 
+// Long loops report their work here. It does not return if the caller's time is up.
+void countWork(double multiplications);
+
 // The entries that a view covers. Those outside it are never written, and count as zeros when read.
 enum class Shape { full, lower, upper };
 

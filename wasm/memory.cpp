@@ -1,11 +1,13 @@
 // Workspaces own lasting memory. Every other allocation, Eigen's included, is a temporary and is kept on a
-// list, so that a kernel can be abandoned without a leak when memory runs out.
+// list, so that a kernel can be abandoned without a leak when memory or time runs out.
 #include "kernel.h"
 
 extern "C" void* emscripten_builtin_memalign(size_t alignment, size_t bytes);
 extern "C" void emscripten_builtin_free(void* pointer);
 // Throws in JavaScript, which unwinds every C++ frame without running its destructors.
 extern "C" [[noreturn]] __attribute__((import_module("env"), import_name("outOfMemory"))) void outOfMemory();
+extern "C" [[noreturn]] __attribute__((import_module("env"), import_name("interrupt"))) void interrupt();
+extern "C" __attribute__((import_module("env"), import_name("shouldStop"))) bool shouldStop();
 
 namespace {
 
@@ -19,14 +21,29 @@ struct alignas(ALIGNMENT) Link {
 };
 Link temporaries = {&temporaries, &temporaries, 0};
 
+void freeTemporaries() {
+  while (temporaries.next != &temporaries) free(temporaries.next + 1);
+}
+
 void* allocateOrAbandon(size_t bytes) {
   void* pointer = bytes > LARGEST_REQUEST ? nullptr : emscripten_builtin_memalign(ALIGNMENT, bytes);
   if (pointer) return pointer;
-  while (temporaries.next != &temporaries) free(temporaries.next + 1);
+  freeTemporaries();
   outOfMemory();
 }
 
 }  // namespace
+
+void nsdp::countWork(double multiplications) {
+  // A few milliseconds.
+  constexpr double WORK_BETWEEN_POLLS = 1e7;
+  static double work = 0;
+  if ((work += multiplications) < WORK_BETWEEN_POLLS) return;
+  work = 0;
+  if (!shouldStop()) return;
+  freeTemporaries();
+  interrupt();
+}
 
 extern "C" void* malloc(size_t bytes) {
   Link* link = static_cast<Link*>(allocateOrAbandon(nsdp::min(bytes, LARGEST_REQUEST) + sizeof(Link)));

@@ -107,6 +107,7 @@ void addPackedProduct(const View& c, const View& a, const View& bt, double facto
         packNonzeroPart(panel + (j - first) * (depth.end - k), bt, j, depth);
       }
       for (int i = 0; i < c.rows; i += TILE) addStripProduct(c, a, bt, factor, i, columns, depth);
+      countWork(double(c.rows) * (columns.end - first) * (depth.end - k));
     }
   }
 }

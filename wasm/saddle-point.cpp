@@ -37,9 +37,8 @@ HOT_LOOP void addOuterProduct(const SaddlePoint& system, int row, double weight)
   }
 }
 
-bool factorShifted(const View& a, double shift) {
+void enlargeDiagonal(const View& a, double shift) {
   for (int i = 0; i < a.rows; i++) a(i, i) += shift * fabs(a(i, i));
-  return cholesky(a);
 }
 
 }  // namespace
@@ -66,8 +65,20 @@ KERNEL void saddleAddRows(const SaddlePoint& system, const double* weights) {
   }
 }
 
-KERNEL bool saddleFactorMatrix(const SaddlePoint& system, double shift) {
-  return factorShifted(square(system.matrix, system.size), shift);
+KERNEL void saddleShiftMatrix(const SaddlePoint& system, double shift) {
+  enlargeDiagonal(square(system.matrix, system.size), shift);
+}
+
+// One step of the blocked Cholesky factorization: eliminates `width` columns from `height` rows.
+KERNEL bool saddleFactorPart(const SaddlePoint& system, int first, int width, int row, int height) {
+  View a = square(system.matrix, system.size), pivots = a.block(first, first, width, width);
+  if (row == first) return cholesky(pivots);
+  int next = first + width;
+  View part = a.block(row, first, height, width), above = a.block(next, first, row - next, width);
+  solveTriangular(pivots.lower(), part.transposed());
+  if (row > next) multiply(a.block(row, next, height, row - next), part, above.transposed(), -1, 1);
+  multiply(a.block(row, row, height, height).lower(), part, part.transposed(), -1, 1);
+  return true;
 }
 
 KERNEL bool saddleFactorBorder(const SaddlePoint& system, int count, const int* rows, const double* compliances,
@@ -77,7 +88,8 @@ KERNEL bool saddleFactorBorder(const SaddlePoint& system, int count, const int* 
   solveTriangular(square(system.matrix, system.size).lower(), border.transposed());
   multiply(corner.lower(), border, border.transposed());
   for (int k = 0; k < count; k++) corner(k, k) += compliances[k];
-  return factorShifted(corner, shift);
+  enlargeDiagonal(corner, shift);
+  return cholesky(corner);
 }
 
 KERNEL void saddleSolve(const SaddlePoint& system, int count, double* x, double* y) {

@@ -51,6 +51,7 @@ class Assembler {
     for (int first = 0; first < count; first += LANES) {
       fillTable(first, u, v);
       addColumns(first);
+      countWork(double(LANES) * (needed[first] + count - first));
     }
   }
 

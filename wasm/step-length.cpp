@@ -12,6 +12,8 @@ constexpr double ACCURACY = 2e-3;
 // Up to this order a Cholesky factorization, which can show that a block does not limit the step, is much
 // cheaper than the eigenvalue.
 constexpr int LARGEST_SCREENED_ORDER = 64;
+// Up to this share of nonzero entries, listing them pays.
+constexpr double SPARSE_SHARE = 0.25;
 
 struct Tridiagonal {
   int order = 0;
@@ -56,24 +58,79 @@ void fillStart(double* vector, int order) {
   scale(order, vector, 1 / sqrt(dot(order, vector, vector)));
 }
 
-HOT_LOOP void applyOperator(double* result, const double* vector, const View& l, const double* direction,
-                            double* work) {
-  int order = l.rows;
-  for (int i = 0; i < order; i++) work[i] = -vector[i];
-  solveTriangular(l.transposed(), column(work, order));
-  for (int i = 0; i < order; i++) result[i] = dot(order, direction + i * order, work);
-  solveTriangular(l, column(result, order));
-}
+// Both operators write −L⁻¹DL⁻ᵀ times a vector.
+struct DenseOperator {
+  View l;
+  const double* direction;
+
+  HOT_LOOP void operator()(double* result, const double* vector, double* work) const {
+    int order = l.rows;
+    for (int i = 0; i < order; i++) work[i] = -vector[i];
+    solveTriangular(l.transposed(), column(work, order));
+    for (int i = 0; i < order; i++) result[i] = dot(order, direction + i * order, work);
+    solveTriangular(l, column(result, order));
+  }
+};
+
+// The nonzero entries below the diagonal, by rows.
+struct SparseLower {
+  const View matrix;
+  Temporary<int> starts, indices;
+  Temporary<double> values;
+
+  SparseLower(const View& a, int room) : matrix(a), starts(a.rows + 1), indices(room), values(room) {
+    starts[0] = 0;
+    for (int i = 0; i < a.rows; i++) listRow(i);
+  }
+
+  HOT_LOOP void listRow(int i) {
+    int count = starts[i];
+    const double* row = &matrix(i, 0);
+    for (int j = 0; j < i; j++) {
+      if (row[j] != 0) indices[count] = j, values[count++] = row[j];
+    }
+    starts[i + 1] = count;
+  }
+
+  double rowProduct(int i, const double* x) const {
+    double sum = 0;
+#pragma clang loop vectorize(disable) unroll(disable)
+    for (int k = starts[i]; k < starts[i + 1]; k++) sum += values[k] * x[indices[k]];
+    return sum;
+  }
+
+  void addRow(double* target, int i, double factor) const {
+#pragma clang loop vectorize(disable) unroll(disable)
+    for (int k = starts[i]; k < starts[i + 1]; k++) target[indices[k]] += factor * values[k];
+  }
+};
+
+struct SparseOperator {
+  SparseLower l, direction;
+
+  HOT_LOOP void operator()(double* result, const double* vector, double* work) const {
+    int order = l.matrix.rows;
+    for (int i = 0; i < order; i++) work[i] = -vector[i];
+    for (int i = order - 1; i >= 0; i--) l.addRow(work, i, -(work[i] /= l.matrix(i, i)));
+    for (int i = 0; i < order; i++) {
+      result[i] = direction.matrix(i, i) * work[i] + direction.rowProduct(i, work);
+      direction.addRow(result, i, work[i]);
+    }
+    for (int i = 0; i < order; i++) result[i] = (result[i] - l.rowProduct(i, result)) / l.matrix(i, i);
+  }
+};
 
 // An estimate from above of the eigenvalue less `shift`, which need not be accurate below `floor`.
-double approachRate(const View& l, const double* direction, double shift, double floor, double* work) {
-  int order = l.rows, steps = min(order, MOST_STEPS);
+template <class Operator>
+double approachRate(const Operator& apply, int order, double shift, double floor, double* work) {
+  int steps = min(order, MOST_STEPS);
   double* basis = work + order;
   Tridiagonal t;
   fillStart(basis, order);
   for (int k = 0;; k++) {
     double *current = basis + k * order, *next = current + order;
-    applyOperator(next, current, l, direction, work);
+    apply(next, current, work);
+    countWork(2.0 * order * order);
     t.diagonal[k] = dot(order, next, current) - shift;
     for (int j = k; j >= 0; j--) addScaled(order, next, -dot(order, next, basis + j * order), basis + j * order);
     t.beside[k] = sqrt(dot(order, next, next));
@@ -103,7 +160,13 @@ KERNEL double blocksApproachRate(const Blocks& blocks, const double* points, con
   blocks.forEach([&](int, int order, int at) {
     bool screened = order <= LARGEST_SCREENED_ORDER;
     if (screened && staysDefinite(points + at, directions + at, floor + shift, order, work)) return;
-    floor = max(floor, approachRate(square(factors + at, order).lower(), directions + at, shift, floor, work));
+    View l = square(factors + at, order).lower(), direction = square(directions + at, order);
+    if (screened || !isSparse(l.data, order, SPARSE_SHARE) || !isSparse(direction.data, order, SPARSE_SHARE)) {
+      floor = max(floor, approachRate(DenseOperator{l, direction.data}, order, shift, floor, work));
+      return;
+    }
+    int room = SPARSE_SHARE * order * order / 2;
+    floor = max(floor, approachRate(SparseOperator{{l, room}, {direction, room}}, order, shift, floor, work));
   });
   return floor;
 }

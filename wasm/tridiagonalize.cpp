@@ -101,6 +101,7 @@ void tridiagonalize(int order, double* a, double* diagonal, double* offDiagonal,
     if (size == 0) return;
     offDiagonal[size - 1] = makeReflection(size, v);
     clear(order - size, v + size);
+    countWork(2.0 * size * size);
     int i = 0;
     for (; i + 2 <= size; i += 2) updateRowPair(i, a + i * order, a + (i + 1) * order, u, w, v, y);
     if (i < size) {

@@ -1,3 +1,5 @@
+import { interruptibly } from './polling.js';
+
 export type Interruption = 'time-limit' | 'aborted';
 
 // Short enough for a page to stay responsive, long enough for the pauses to cost nothing.
@@ -24,6 +26,23 @@ export class Budget {
   get interruption(): Interruption | undefined {
     if (this.signal?.aborted) return 'aborted';
     return this.secondsLeft <= 0 ? 'time-limit' : undefined;
+  }
+
+  /** Does `work`, which the time limit can end even inside a kernel. Undefined after an interruption. */
+  within<Result>(work: () => Result): Result | undefined {
+    return interruptibly(work, () => this.interruption !== undefined);
+  }
+
+  /** The same for work that yields now and then, so that an abort can arrive too. */
+  stepwise<Result>(work: Generator<void, Result>): Result | undefined | Promise<Result | undefined> {
+    for (;;) {
+      const step = this.within(() => work.next());
+      if (!step || step.done) return step?.value;
+      const pause = this.checkpoint();
+      if (pause instanceof Promise)
+        return pause.then((interruption) => (interruption ? undefined : this.stepwise(work)));
+      if (pause) return undefined;
+    }
   }
 
   /** Await this in every long loop. Now and then it lets the event loop run, so that an abort can arrive. */

@@ -100,14 +100,16 @@ export class SparseLdl {
     return this.inertia;
   }
 
-  /** The same, pausing now and then. After an interruption there are no factors. */
-  async factorWithin(budget: Budget): Promise<Interruption | undefined> {
+  /** The same, yielding now and then. */
+  *factorInSteps(): Generator<void, void> {
     this.isFinite = this.kernel.begin();
-    while (this.factorSome(WORK_BETWEEN_CHECKPOINTS)) {
-      const interruption = await budget.checkpoint();
-      if (interruption) return interruption;
-    }
-    return undefined;
+    while (this.factorSome(WORK_BETWEEN_CHECKPOINTS)) yield;
+  }
+
+  /** After an interruption there are no factors. */
+  async factorWithin(budget: Budget): Promise<Interruption | undefined> {
+    await budget.stepwise(this.factorInSteps());
+    return budget.interruption;
   }
 
   /** By the factors alone. Overwrites b and returns it. */

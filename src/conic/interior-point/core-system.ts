@@ -1,5 +1,4 @@
 import type { Workspace } from '../../../bindings/workspace.js';
-import type { Budget } from '../../base/budget.js';
 import { SparseAnalysis } from '../../linalg/sparse-ldl.js';
 import { entriesOf } from '../../linalg/symmetric.js';
 import type { ReducedVector } from './cone.js';
@@ -10,7 +9,10 @@ import type { Structure } from './structure.js';
 
 /** The reduced system in the core's variables and rows. Arrays are indexed as in the whole system. */
 export interface CoreSystem {
-  factor(diagonal: Float64Array, compliance: Float64Array, budget: Budget): boolean | Promise<boolean>;
+  /** Yields now and then. False if rounding errors have taken over. */
+  factor(diagonal: Float64Array, compliance: Float64Array): Generator<void, boolean>;
+  /** Makes later factorizations more accurate, at a cost. */
+  sharpen?(): void;
   /** In place. */
   solve(vector: ReducedVector): void;
 }

@@ -38,7 +38,7 @@ export class DenseCore implements CoreSystem {
     this.places = workspace.integers(places);
   }
 
-  factor(diagonal: Float64Array, compliance: Float64Array): boolean {
+  *factor(diagonal: Float64Array, compliance: Float64Array): Generator<void, boolean> {
     this.splitWeights(compliance);
     const { dense, structure, places } = this;
     // A matrix that needed a shift will need about as much again, and each attempt costs an assembly.
@@ -46,7 +46,7 @@ export class DenseCore implements CoreSystem {
     for (; ; shift *= SHIFT_GROWTH) {
       this.writeCurvature(diagonal);
       this.iterate.schurComplement?.addTo(dense.matrix, structure.core.columns, places);
-      if (dense.factorMatrix(shift)) break;
+      if (yield* dense.factorMatrix(shift)) break;
       if (shift > LARGEST_SHIFT) return false;
     }
     this.shift = shift;

@@ -10,15 +10,8 @@ import {
 import { addImage, type SymmetricMap, SymmetricMapBuilder } from '../../linalg/symmetric-map.js';
 import { diagonalOf } from '../../linalg/symmetric.js';
 import { dot, normInf } from '../../linalg/vector.js';
-import type {
-  AffineBlock,
-  ConicProblem,
-  ConicSettings,
-  ConicSolution,
-  ConicSolver,
-  Multipliers,
-  PrimalDual,
-} from '../problem.js';
+import type { AffineBlock, ConicProblem, ConicSettings, ConicSolution, ConicSolver } from '../problem.js';
+import { type Reformulation, solveReformulated } from '../reformulation.js';
 
 /**
  * A variable that costs nothing and only subtracts a dense vvᵀ from one block. It forces Yv = 0, so the
@@ -52,35 +45,26 @@ export async function solveOnFace(
   solve: ConicSolver,
 ): Promise<ConicSolution | undefined> {
   const original = problem.blocks[face.block];
-  const { judge, onIteration } = settings;
   let error = 1;
-  const restoreX = (x: Float64Array): Float64Array =>
-    x.with(face.variable, leastValue(original, face, x, error));
-  const restoreMultipliers = (multipliers: Multipliers): Multipliers => ({
-    ...multipliers,
-    blocks: multipliers.blocks.with(face.block, extend(multipliers.blocks[face.block], face)),
-  });
-  const restore = ({ x, multipliers }: PrimalDual): PrimalDual => ({
-    x: restoreX(x),
-    multipliers: restoreMultipliers(multipliers),
-  });
-  const reduced = { ...problem, blocks: problem.blocks.with(face.block, restrictBlock(original, face)) };
-  const solution = await solve(reduced, {
-    ...settings,
-    warmStart: undefined,
-    judge: judge && {
-      isSolution: (candidate) => judge.isSolution(restore(candidate)),
-      provesInfeasibility: (multipliers) => judge.provesInfeasibility(restoreMultipliers(multipliers)),
-      // Any ray ends this solve, so that the original problem is asked for one.
-      provesUnboundedness: () => true,
-    },
-    onIteration: (progress) => {
-      error = Math.min(error, Math.max(progress.gap, progress.primalResidual));
-      onIteration?.({ ...progress, x: restoreX(progress.x) });
-    },
-  });
-  // A ray of the reduced problem need not extend to one of the original.
-  return solution.status === 'unbounded' ? undefined : { ...solution, ...restore(solution) };
+  const form: Reformulation = {
+    problem: { ...problem, blocks: problem.blocks.with(face.block, restrictBlock(original, face)) },
+    restoreX: (x) => x.with(face.variable, leastValue(original, face, x, error)),
+    restoreMultipliers: (multipliers) => ({
+      ...multipliers,
+      blocks: multipliers.blocks.with(face.block, extend(multipliers.blocks[face.block], face)),
+    }),
+    extendsRays: false,
+  };
+  const solution = await solveReformulated(form, settings, (reduced, given) =>
+    solve(reduced, {
+      ...given,
+      onIteration: (progress) => {
+        error = Math.min(error, Math.max(progress.gap, progress.primalResidual));
+        given.onIteration?.(progress);
+      },
+    }),
+  );
+  return solution.status === 'unbounded' ? undefined : solution;
 }
 
 export function findFace(problem: ConicProblem): Face | undefined {

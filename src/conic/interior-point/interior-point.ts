@@ -1,5 +1,7 @@
 import { Workspace } from '../../../bindings/workspace.js';
+import { decompositions } from '../chordal/decomposition.js';
 import type { ConicProblem, ConicSettings, ConicSolution } from '../problem.js';
+import { solveReformulated } from '../reformulation.js';
 import { findFace, solveOnFace } from './facial-reduction.js';
 import { Iterate } from './iterate.js';
 import { NewtonStep } from './newton-step.js';
@@ -16,6 +18,8 @@ const LARGEST_MARGIN = 0.3;
 // A warm start that has not finished by now has saved nothing, and may be jammed against the boundary.
 const WARM_ITERATIONS = 25;
 
+type StepKind = 'predictor-corrector' | 'restoring';
+
 /** Mehrotra's predictor-corrector method on the homogeneous self-dual embedding. */
 export async function solveInteriorPoint(
   problem: ConicProblem,
@@ -24,9 +28,20 @@ export async function solveInteriorPoint(
   const face = findFace(problem);
   const onFace = face && (await solveOnFace(problem, settings, face, solveInteriorPoint));
   if (onFace) return onFace;
+  for (const form of decompositions(problem)) {
+    const solution = await solveReformulated(form, settings, solveAsStated);
+    const isUseful = !settings.judge && solution.error <= Math.sqrt(settings.tolerance);
+    if (solution.status !== 'stalled' || isUseful) return solution;
+  }
+  return solveAsStated(problem, settings);
+}
+
+function solveAsStated(problem: ConicProblem, settings: ConicSettings): Promise<ConicSolution> {
   const scaled = scaleProblem(problem);
   const warm = settings.warmStart && warmStart(scaled, scalePair(scaled, settings.warmStart));
-  return warm ? followWarmPath(scaled, warm, settings) : followPath(scaled, coldStart(scaled), settings);
+  return warm
+    ? followWarmPath(scaled, warm, settings)
+    : followPath(scaled, coldStart(scaled, settings.budget), settings);
 }
 
 /** Starts again from cold if the warm start does not lead to a verdict. */
@@ -42,7 +57,7 @@ async function followWarmPath(
   });
   const isStuck = warm.status === 'stalled' || warm.status === 'iteration-limit';
   if (!isStuck || warm.iterations >= maxIterations) return warm;
-  const cold = await followPath(problem, coldStart(problem), settings, warm.iterations);
+  const cold = await followPath(problem, coldStart(problem, settings.budget), settings, warm.iterations);
   const isVerdict = ['solved', 'infeasible', 'unbounded'].includes(cold.status);
   return isVerdict || cold.error <= warm.error
     ? cold
@@ -55,39 +70,48 @@ async function followPath(
   settings: ConicSettings,
   iterations = 0,
 ): Promise<ConicSolution> {
+  const { budget } = settings;
   const workspace = new Workspace();
   try {
     const iterate = new Iterate(problem, start, workspace);
     const step = new NewtonStep(iterate, workspace);
     const termination = new Termination(iterate, settings, iterations);
-    for (let isRestored = false; ;) {
+    for (let kind: StepKind | undefined; ;) {
       const ending = termination.check();
       if (ending) return ending;
       if (termination.suspectsInfeasibility()) {
         const verdict = await testFeasibility(problem, settings, termination.iterations);
         if (verdict.status === 'infeasible') return verdict;
       }
-      const interruption = await settings.budget.checkpoint();
+      const interruption = await budget.checkpoint();
       if (interruption) return termination.giveUp(interruption);
-      const isFactored = step.factor(settings.budget);
-      if (!(isFactored === true || (await isFactored))) {
-        const { interruption } = settings.budget;
-        return interruption ? termination.giveUp(interruption) : termination.stall();
-      }
-      if (termination.wasRefused && !isRestored && step.restoreFeasibility()) {
-        isRestored = true;
-        continue;
-      }
-      isRestored = false;
-      if (!step.predict()) return termination.stall();
-      const predicted = Math.min(1, step.longestStep());
-      step.correct((1 - predicted) ** 3);
-      step.refine(NEGLIGIBLE * termination.target);
-      if (!step.advance(stepShare(step.longestStep(), predicted))) return termination.stall();
+      const mayRestore: boolean = termination.wasRefused && kind !== 'restoring';
+      const pending = budget.stepwise(takeStep(step, mayRestore, NEGLIGIBLE * termination.target));
+      kind = pending instanceof Promise ? await pending : pending;
+      if (!kind) return budget.interruption ? termination.giveUp(budget.interruption) : termination.stall();
     }
   } finally {
     workspace.release();
   }
+}
+
+/** Undefined if rounding errors allow no step. */
+function* takeStep(
+  step: NewtonStep,
+  mayRestore: boolean,
+  negligible: number,
+): Generator<void, StepKind | undefined> {
+  if (!(yield* step.factor())) return undefined;
+  if (mayRestore && step.restoreFeasibility()) return 'restoring';
+  if (!step.predict()) return undefined;
+  yield;
+  const predicted = Math.min(1, step.longestStep());
+  step.correct((1 - predicted) ** 3);
+  yield;
+  step.refine(negligible);
+  const share = stepShare(step.longestStep(), predicted);
+  yield;
+  return step.advance(share) ? 'predictor-corrector' : undefined;
 }
 
 /** With a quadratic term a certificate's error falls only as √τ, so it is sought without the objective. */
@@ -101,7 +125,7 @@ function testFeasibility(
   const judge = settings.judge && { ...settings.judge, isSolution: (): boolean => true };
   return followPath(
     constraints,
-    coldStart(constraints),
+    coldStart(constraints, budget),
     { tolerance, budget, maxIterations, judge },
     iterations,
   );

@@ -1,6 +1,5 @@
 import { newDoubles } from '../../../bindings/arrays.js';
 import type { Workspace } from '../../../bindings/workspace.js';
-import type { Budget } from '../../base/budget.js';
 import { addScaled, clear, dot, normInf } from '../../linalg/vector.js';
 import { type ReducedVector, reducedVector, type RightSide } from './cone.js';
 import type { Iterate } from './iterate.js';
@@ -50,12 +49,12 @@ export class NewtonStep {
     this.refinement = new Refinement(iterate, this.system, this.step.x);
   }
 
-  /** Linearizes at the iterate. False if rounding errors have taken over, or after an interruption. */
-  factor(budget: Budget): boolean | Promise<boolean> {
+  /** Linearizes at the iterate. False if rounding errors have taken over. */
+  factor(): Generator<void, boolean> {
     const { x, rowDuals, cones } = this.iterate;
     const regularization = (REGULARIZATION * (1 + normInf(x))) / (1 + normInf(rowDuals));
     for (const cone of cones) cone.linearize(this.compliance, regularization);
-    return this.system.factor(this.compliance, regularization, budget);
+    return this.system.factor(this.compliance, regularization);
   }
 
   /** The affine-scaling step, straight for a solution. False if it is not finite. */

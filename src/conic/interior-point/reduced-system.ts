@@ -1,6 +1,5 @@
 import { newDoubles } from '../../../bindings/arrays.js';
 import type { Workspace } from '../../../bindings/workspace.js';
-import type { Budget } from '../../base/budget.js';
 import type { ReducedVector } from './cone.js';
 import { chooseCore, type CoreSystem } from './core-system.js';
 import type { Iterate } from './iterate.js';
@@ -32,7 +31,7 @@ export class ReducedSystem {
   }
 
   /** `regularization` is added to each scalar row's compliance, which lets rows be dependent. */
-  factor(rowCompliance: Float64Array, regularization: number, budget: Budget): boolean | Promise<boolean> {
+  factor(rowCompliance: Float64Array, regularization: number): Generator<void, boolean> {
     const { bounds, slacks, eliminated, coreRows, unconstrained, curvatures } = this.structure;
     const { diagonal, compliance } = this;
     compliance.set(rowCompliance);
@@ -42,7 +41,11 @@ export class ReducedSystem {
     for (const { row, variable, value } of bounds) diagonal[variable] += (value * value) / compliance[row];
     if (curvatures) for (const i of eliminated) diagonal[i] += curvatures[i];
     for (const { row, variable, value } of slacks) compliance[row] += (value * value) / diagonal[variable];
-    return this.core.factor(diagonal, compliance, budget);
+    return this.core.factor(diagonal, compliance);
+  }
+
+  sharpen(): void {
+    this.core.sharpen?.();
   }
 
   /** Replaces the right-hand side by the solution. */

@@ -8,6 +8,8 @@ import { addCurvature } from './scaled-problem.js';
 // A step's equations may be off by this share of the residuals that it is to remove.
 const STEP_ACCURACY = 1e-3;
 const MOST_ROUNDS = 4;
+// A step with this multiple of the allowed error calls for a better factorization.
+const POOR_EXCESS = 100;
 // A gradient step costs little with small blocks, and about half an iteration with large ones.
 const GRADIENT_STEPS = { small: 60, large: 10 };
 const LARGEST_SMALL_ORDER = 50;
@@ -40,6 +42,7 @@ export class Refinement {
     for (const { rowResidual } of cones)
       this.primalBound = Math.max(this.primalBound, STEP_ACCURACY * rowResidual);
     const excess = this.correctDirectly(this.measure());
+    if (excess > POOR_EXCESS) this.system.sharpen();
     if (excess > 1 && schurComplement) {
       this.measure();
       this.findCorrection();

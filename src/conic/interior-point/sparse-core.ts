@@ -1,12 +1,17 @@
 import type { Doubles, Workspace } from '../../../bindings/workspace.js';
-import type { Budget } from '../../base/budget.js';
 import { type SparseAnalysis, SparseLdl, type SymmetricPattern } from '../../linalg/sparse-ldl.js';
 import { forEachEntry } from '../../linalg/symmetric.js';
+import { normInf } from '../../linalg/vector.js';
 import type { ReducedVector } from './cone.js';
 import type { CoreSystem } from './core-system.js';
 import type { Iterate } from './iterate.js';
 import type { ScaledProblem } from './scaled-problem.js';
 import type { Structure } from './structure.js';
+
+// With the rows' compliances enlarged by this share of the ratio of x to the multipliers, nearly every pivot can be
+// taken as it comes, and refinement takes the shift out again.
+const ROW_SHIFT = 1e-10;
+const THRESHOLDS = { shifted: 1e-14, exact: 1e-10 };
 
 /** The diagonal, the rows' entries, the objective's, which are `curvature`, and each block's lower triangle by rows. */
 export function augmentedPattern(
@@ -51,6 +56,7 @@ export class SparseCore implements CoreSystem {
   private readonly ldl: SparseLdl;
   private readonly vector: Doubles;
   private readonly cliques: Doubles;
+  private isExact = false;
 
   constructor(
     private readonly iterate: Iterate,
@@ -69,9 +75,9 @@ export class SparseCore implements CoreSystem {
     this.cliques = values.part(firstClique, values.length - firstClique);
   }
 
-  async factor(diagonal: Float64Array, compliance: Float64Array, budget: Budget): Promise<boolean> {
+  *factor(diagonal: Float64Array, compliance: Float64Array): Generator<void, boolean> {
     const { coreVariables, coreRows, core } = this.structure;
-    const { problem, systemRows, schurComplement } = this.iterate;
+    const { problem, systemRows, schurComplement, x, rowDuals } = this.iterate;
     schurComplement?.writeCliques(this.cliques);
     const values = this.ldl.values.view;
     for (let j = 0; j < core.columns; j++) values[j] = diagonal[coreVariables[j]];
@@ -81,8 +87,16 @@ export class SparseCore implements CoreSystem {
       systemRows.starts[systemRows.rows],
     );
     values.set(axial, this.vector.length + core.starts[core.rows] - axial.length);
-    if (await this.ldl.factorWithin(budget)) return false;
+    const shift = (ROW_SHIFT * (1 + normInf(x))) / (1 + normInf(rowDuals));
+    for (let i = 0; !this.isExact && coreRows[i] < problem.coneStarts[0]; i++)
+      values[core.columns + i] -= shift;
+    this.ldl.threshold = this.isExact ? THRESHOLDS.exact : THRESHOLDS.shifted;
+    yield* this.ldl.factorInSteps();
     return this.ldl.inertia.zero < this.vector.length || this.vector.length === 0;
+  }
+
+  sharpen(): void {
+    this.isExact = true;
   }
 
   solve({ x, rows }: ReducedVector): void {

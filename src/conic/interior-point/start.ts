@@ -1,4 +1,5 @@
 import { newDoubles } from '../../../bindings/arrays.js';
+import type { Budget } from '../../base/budget.js';
 import { cholesky, isPositiveDefinite } from '../../linalg/cholesky.js';
 import { type DenseMatrix, scaledMatrix, zeros } from '../../linalg/dense.js';
 import { addProduct, addTransposedProduct } from '../../linalg/sparse.js';
@@ -26,13 +27,24 @@ const FURTHEST = 1e7;
 const RESOLUTION = 3;
 // A start goes this many times further, and its multipliers are this many times the objective's slope.
 const CLEARANCE = 3;
+// In a large block, multipliers that start too large cost two or three iterations, and ones too small dozens.
+const LARGE_MULTIPLIER = 1e4;
 
-export function coldStart(problem: ScaledProblem): Start {
+export function coldStart(problem: ScaledProblem, budget: Budget): Start {
   const unit = unitStart(problem);
   const isLarge = problem.blocks.some(({ constant }) => constant.rows >= SMALLEST_SEARCHED_ORDER);
-  const isSearchable =
-    isLarge && !problem.quadratic && problem.equalityCount === 0 && problem.coneStarts.length === 1;
-  return (isSearchable && feasibleStart(problem, unit)) || unit;
+  if (!isLarge || problem.quadratic) return unit;
+  const isSearchable = problem.equalityCount === 0 && problem.coneStarts.length === 1;
+  return (isSearchable && budget.within(() => feasibleStart(problem, unit))) || withLargeMultipliers(unit);
+}
+
+function withLargeMultipliers({ x, rows, blocks, barrier }: Start): Start {
+  return {
+    x,
+    rows: { ...rows, dual: scaled(LARGE_MULTIPLIER, rows.dual) },
+    blocks: blocks.map(({ slack, dual }) => ({ slack, dual: scaledMatrix(LARGE_MULTIPLIER, dual) })),
+    barrier: LARGE_MULTIPLIER * barrier,
+  };
 }
 
 /** The slacks that leave no residual at x. */

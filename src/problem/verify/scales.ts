@@ -6,6 +6,7 @@ import type { Multipliers } from '../problem.js';
 import { concatenate, normInf } from '../../linalg/vector.js';
 import { blockParts, diagonals, termsByIndex } from '../terms.js';
 import { constantSizes, constantsOf, objectiveResolution } from './constants.js';
+import { raiseNoise } from './noise.js';
 import { inherit, resolution } from './resolution.js';
 
 // A probe goes this share of each variable's floor, to leave a flat spot, and at least that share of its size,
@@ -34,7 +35,7 @@ export class Scales {
 
   private constructor(private readonly point: Point) {
     this.terms = termsByIndex(point.derivatives, point.x).map(finiteOrZero);
-    this.constants = constantSizes(constantsOf(point), this.terms);
+    this.constants = raiseNoise(point, constantSizes(constantsOf(point), this.terms), this.terms);
   }
 
   /** Each variable's size: its value, or near zero its floor. */
