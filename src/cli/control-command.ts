@@ -10,7 +10,9 @@ import { describeNamed } from './summary.js';
 import { formatNumber } from './terminal.js';
 
 interface ControlFlags
-  extends SolverFlags, Pick<ControlOptions, 'objective' | 'decayRate' | 'order' | 'maxGain' | 'hinfBound'> {
+  extends
+    SolverFlags,
+    Pick<ControlOptions, 'objective' | 'decayRate' | 'minDamping' | 'order' | 'maxGain' | 'hinfBound'> {
   fixed?: string;
   start?: string;
   svg?: string;
@@ -30,6 +32,7 @@ export function addControlCommand(program: Command): void {
         .default('stabilize'),
     )
     .option('--decay-rate <number>', 'every mode must decay faster than this', nonnegativeNumber)
+    .option('--min-damping <ratio>', 'every pole must have this damping ratio', nonnegativeNumber)
     .option('--order <count>', "the controller's number of states (default: 0, a static gain)", wholeNumber)
     .option('--fixed <matrix>', 'entries to hold, with null for free ones: [[null,0],[0,null]]')
     .option('--max-gain <number>', 'a bound on each free entry of the gain', positiveNumber)
@@ -40,7 +43,7 @@ export function addControlCommand(program: Command): void {
   addSolverFlags(command).action(async (files: string[], flags: ControlFlags) => {
     const { drawLoop } = await import('../control/index.js');
     checkWritable(flags.svg);
-    const { objective, decayRate, order, maxGain, hinfBound } = flags;
+    const { objective, decayRate, minDamping, order, maxGain, hinfBound } = flags;
     const fixed = await parseMatrix('--fixed', flags.fixed);
     const start = await parseMatrix('--start', flags.start);
     const plants: Plant[] = [];
@@ -52,6 +55,7 @@ export function addControlCommand(program: Command): void {
           ...options,
           objective,
           decayRate,
+          minDamping,
           order,
           maxGain,
           hinfBound,
@@ -66,7 +70,7 @@ export function addControlCommand(program: Command): void {
 
 async function designOnAllCores(plant: Plant[], options: ControlOptions): Promise<ControlResult> {
   const { CONTROL_RULES } = await import('../control/design/search-rules.js');
-  const { ControlSearch } = await import('../control/design/search.js');
+  const { ControlSearch } = await import('../control/controller/search.js');
   return onAllCores(
     CONTROL_RULES,
     () => new ControlSearch(plant, options),
@@ -93,7 +97,7 @@ function describeDesign(
   plant: Plant,
   result: ControlResult,
 ): string[] {
-  const { gain, controller, value } = result;
+  const { gain, controller, value, lowerBound } = result;
   const poleMeasure = plant.sampleTime ? 'largest magnitude of a pole' : 'largest real part of a pole';
   const measure = { stabilize: poleMeasure, h2: 'H2 norm', hinf: 'H-infinity norm' }[objective];
   const matrices = controller
@@ -101,6 +105,7 @@ function describeDesign(
     : describeNamed('K', gain);
   return [
     `${measure} = ${value === null ? 'infinite (the loop is not stable)' : formatNumber(value)}`,
+    ...(lowerBound === null ? [] : [`least ${measure} of any controller = ${formatNumber(lowerBound)}`]),
     ...matrices,
   ];
 }

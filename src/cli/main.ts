@@ -7,6 +7,7 @@ import { addExamplesCommand } from './examples-command.js';
 import { addSolveCommand } from './solve-command.js';
 import { note } from './terminal.js';
 import { addTrussCommand } from './truss-command.js';
+import { addTuneCommand } from './tune-command.js';
 
 const BAD_INPUT = 2;
 const FAILURE = 1;
@@ -16,6 +17,7 @@ const COMMANDS: ((program: Command) => void)[] = [
   addSolveCommand,
   addConvertCommand,
   addExamplesCommand,
+  addTuneCommand,
   addControlCommand,
   addTrussCommand,
 ];

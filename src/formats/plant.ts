@@ -1,10 +1,11 @@
 import { InputError } from '../base/errors.js';
+import { numberThat } from '../base/fields.js';
 import { checkLimit } from '../base/limits.js';
 import { describeValue, isList, readRows, type MatrixInput } from '../base/matrix-input.js';
 import { fromRows, identity, toRows, zeros, type DenseMatrix } from '../linalg/dense.js';
 import { parseJson } from './json.js';
 
-/** ẋ = Ax + B1·w + Bu, z = C1·x + D11·w + D12·u, y = Cx + D21·w. A controller feeds y back to u. */
+/** ẋ = Ax + B1·w + Bu, z = C1·x + D11·w + D12·u, y = Cx + D21·w + D22·u. A controller feeds y back to u. */
 export interface Plant {
   name?: string;
   description?: string;
@@ -19,17 +20,17 @@ export interface Plant {
   D11?: MatrixInput | 0;
   D12?: MatrixInput | 0;
   D21?: MatrixInput | 0;
+  D22?: MatrixInput | 0;
   /** If positive, the plant is in discrete time: x⁺ stands for ẋ. */
   sampleTime?: number;
 }
 
-const MATRICES = ['A', 'B', 'C', 'B1', 'C1', 'D11', 'D12', 'D21'] as const;
+const MATRICES = ['A', 'B', 'C', 'B1', 'C1', 'D11', 'D12', 'D21', 'D22'] as const;
 const KEYS: readonly string[] = [...MATRICES, 'sampleTime', 'name', 'description'];
 const HINTS = new Map([
   ['B2', 'the control input matrix is "B"'],
   ['C2', 'the measurement matrix is "C"'],
-  ['D', 'y may not depend directly on u; leave it out if it is zero'],
-  ['D22', 'y may not depend directly on u; leave it out if it is zero'],
+  ['D', 'the feedthrough from u to y is "D22"'],
   ['Ts', 'write "sampleTime"'],
   ['dt', 'write "sampleTime"'],
 ]);
@@ -39,7 +40,7 @@ const LARGEST_ENTRY = 1e50;
 /** A checked plant with its defaults filled in. A sample time of 0 means continuous time. */
 export type PlantMatrices = Readonly<Record<(typeof MATRICES)[number], DenseMatrix> & { sampleTime: number }>;
 
-/** Reads a plant file, also as MATLAB's `jsonencode` writes it. All eight matrices come back as rows. */
+/** Reads a plant file, also as MATLAB's `jsonencode` writes it. The matrices come back as rows, D22 only if it is not zero. */
 export function readPlant(text: string): Plant {
   return completePlant(parseJson(text));
 }
@@ -48,9 +49,10 @@ export function readPlant(text: string): Plant {
 export function completePlant(input: unknown): Plant {
   const plant = checkPlant(input);
   const { name } = input as Plant;
+  const keys = MATRICES.filter((key) => key !== 'D22' || plant.D22.data.some(Boolean));
   return {
     ...(name === undefined ? {} : { name }),
-    ...(Object.fromEntries(MATRICES.map((key) => [key, toRows(plant[key])])) as unknown as Plant),
+    ...(Object.fromEntries(keys.map((key) => [key, toRows(plant[key])])) as unknown as Plant),
     ...(plant.sampleTime > 0 ? { sampleTime: plant.sampleTime } : {}),
   };
 }
@@ -87,6 +89,7 @@ export function checkPlant(input: unknown): PlantMatrices {
     D11: readFeedthrough(given.D11, 'D11', z, w),
     D12: has('C1') ? readFeedthrough(given.D12, 'D12', z, u) : stackedIdentity(u.count, A.rows, 0),
     D21: readFeedthrough(given.D21, 'D21', y, w),
+    D22: readFeedthrough(given.D22, 'D22', y, u),
     sampleTime: readSampleTime(given.sampleTime),
   };
 }
@@ -145,6 +148,12 @@ export function readFeedthrough(input: unknown, name: string, height: Extent, wi
   if (isAbsent(input) || input === 0) return zeros(height.count, width.count);
   return readMatrix(input, name, height, width);
 }
+
+/** The bounds that a design may put on the poles of a loop. */
+export const POLE_RULES = {
+  decayRate: numberThat('a finite number, 0 or more', (value) => value >= 0 && value < Infinity),
+  minDamping: numberThat('a number from 0 up to, but not, 1', (value) => value >= 0 && value < 1),
+};
 
 export function readSampleTime(input: unknown = 0): number {
   if (typeof input === 'number' && input >= 0 && input < Infinity) return input;

@@ -1,6 +1,12 @@
 import { Budget } from '../base/budget.js';
 import { checkFields, numberThat, type Rule } from '../base/fields.js';
-import { checkControlOptions, type ControlOptions, type ControlResult } from '../control/design/options.js';
+import {
+  checkControlOptions,
+  type ControlOptions,
+  type ControlResult,
+} from '../control/controller/options.js';
+import { checkTuningOptions, type TuningOptions, type TuningResult } from '../control/tuning/result.js';
+import type { Diagram } from '../formats/diagram.js';
 import type { Plant } from '../formats/plant.js';
 import type { Truss } from '../formats/truss.js';
 import type { SolveOptions } from '../options.js';
@@ -33,6 +39,8 @@ export interface Pool extends Record<DisposeKey, () => void> {
   solve<Variables = NamedValues>(problem: ProblemSource, options?: SolveOptions): Promise<Result<Variables>>;
   /** `designController` of `nsdp/control`. */
   designController(plant: Plant | readonly Plant[], options?: ControlOptions): Promise<ControlResult>;
+  /** `tune` of `nsdp/control`. */
+  tune(diagram: Diagram, options?: TuningOptions): Promise<TuningResult>;
   /** `designTruss` of `nsdp/structural`. */
   designTruss(truss: Truss, options?: TrussOptions): Promise<TrussResult>;
   /** Ends the workers and frees their memory. Unfinished and later calls reject. `using` calls it at the end of the block. */
@@ -82,6 +90,13 @@ export function poolOf(poolOptions: PoolOptions, cores: number, open: OpenPort):
       checkControlOptions(options);
       return run(
         { kind: 'plant', plant: snapshot(plant, 'the plant'), options: packOptions(options) },
+        options,
+      );
+    },
+    async tune(diagram, options = {}) {
+      checkTuningOptions(options);
+      return run(
+        { kind: 'diagram', diagram: snapshot(diagram, 'the diagram'), options: packOptions(options) },
         options,
       );
     },

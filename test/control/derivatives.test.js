@@ -1,8 +1,9 @@
 import { describe, expect, test } from 'vitest';
+import { Damping } from '../../src/control/design/damping.js';
 import { Loop } from '../../src/control/design/loop.js';
 import { PeakTracker, Response } from '../../src/control/design/peak-tracker.js';
 import { QuadraticCost } from '../../src/control/design/quadratic-cost.js';
-import { specify } from '../../src/control/design/specification.js';
+import { specify } from '../../src/control/controller/specify.js';
 import { logarithm } from '../../src/control/design/term.js';
 import { unitsOf } from '../../src/control/design/units.js';
 import { fromRows, identity, multiplyVector } from '../../src/linalg/dense.js';
@@ -12,10 +13,10 @@ import { randomMatrices, randomPlant } from './plants.js';
 const STEP = 1e-5;
 
 function setUp(plant) {
-  const { plants, entries } = specify(plant, {});
+  const { plants } = specify({ ...plant, D22: randomMatrices(4)(3, 2, 1) }, {});
   const units = unitsOf(plants[0], 0);
-  const loopAt = (x) => Loop.close(plants[0], units, { rows: 2, columns: 3, data: x.slice(0, 6) });
-  return { entries, loopAt, x: fromRows(randomMatrices(9)(1, 7, 0.01)).data };
+  const loopAt = (x) => Loop.close(plants[0], x.slice(0, 6));
+  return { units, loopAt, x: fromRows(randomMatrices(9)(1, 7, 0.01)).data };
 }
 
 function expectDerivatives(termAt, x, count = x.length) {
@@ -43,10 +44,18 @@ describe.each([0, 0.1])('with the sample time %d', (sampleTime) => {
           { ...plant, D11: 0, D21: 0 },
         ];
     for (const variant of variants) {
-      const { entries, loopAt, x } = setUp(variant);
-      expectDerivatives((at) => new QuadraticCost(loopAt(at).performance, entries, at[6], true), x);
-      expectDerivatives((at) => logarithm(new QuadraticCost(loopAt(at).effort, entries, at[6], true)), x);
+      const { units, loopAt, x } = setUp(variant);
+      expectDerivatives((at) => new QuadraticCost(loopAt(at).performance, at[6], true), x);
+      expectDerivatives((at) => logarithm(new QuadraticCost(loopAt(at).effort(units), at[6], true)), x);
     }
+  });
+
+  test('the damping of a pole has exact derivatives', () => {
+    const { loopAt, x } = setUp(randomPlant(2, { sampleTime }));
+    const dampingAt = (at) => new Damping(loopAt(at).performance, 2);
+    const termsAt = dampingAt(x).tracker(0);
+    expect(termsAt(dampingAt(x))[0].value).toBeGreaterThan(1);
+    expectDerivatives((at) => termsAt(dampingAt(at))[0], x, 6);
   });
 
   test.each([
@@ -55,8 +64,8 @@ describe.each([0, 0.1])('with the sample time %d', (sampleTime) => {
     { w: 1, z: 1, rankOne: true },
     { w: 6, z: 6, rankOne: false },
   ])('the peak constraints have exact derivatives for %o', ({ w, z, rankOne }) => {
-    const { entries, loopAt, x } = setUp(randomPlant(2, { sampleTime, w, z }));
-    const responseAt = (at) => new Response(loopAt(at).performance, entries);
+    const { loopAt, x } = setUp(randomPlant(2, { sampleTime, w, z }));
+    const responseAt = (at) => new Response(loopAt(at).performance);
     const anchor = responseAt(x);
     const tracker = new PeakTracker(anchor, anchor.power * (rankOne ? 2 : 0.2));
     const terms = tracker.terms(anchor);

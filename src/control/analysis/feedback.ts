@@ -2,7 +2,8 @@ import { InputError } from '../../base/errors.js';
 import type { MatrixInput } from '../../base/matrix-input.js';
 import { checkPlant, readMatrix, type Plant, type PlantMatrices } from '../../formats/plant.js';
 import { addMatrix, fromBlocks } from '../../linalg/blocks.js';
-import { identity, zeros, type DenseMatrix } from '../../linalg/dense.js';
+import { addToDiagonal, identity, scaledMatrix, zeros, type DenseMatrix } from '../../linalg/dense.js';
+import { lu } from '../../linalg/lu.js';
 import { multiply } from '../../linalg/product.js';
 import { toStateSpace, type StateSpace, type System } from './system.js';
 
@@ -28,14 +29,45 @@ export function closedLoop(plant: Plant, gain?: MatrixInput): Required<StateSpac
 }
 
 export function closeLoop(plant: PlantMatrices, gain: DenseMatrix): System {
-  const fromStates = multiply(gain, plant.C);
-  const fromDisturbances = multiply(gain, plant.D21);
+  const closed = closePorts(plant, gain);
+  if (!closed) throw new InputError('the loop u = K y has no solution, because I − D22·K is singular');
+  return { A: closed.A, B: closed.B1, C: closed.C1, D: closed.D11, sampleTime: plant.sampleTime };
+}
+
+/** A closed loop as a plant again, whose input u adds to the controller's output. */
+export interface ClosedPlant extends PlantMatrices {
+  /** (I − K·D22)⁻¹ and (I − D22·K)⁻¹, unless D22 is zero. */
+  readonly inputSensitivity?: DenseMatrix;
+  readonly outputSensitivity?: DenseMatrix;
+}
+
+/** Undefined if the algebraic loop through D22 has no solution. */
+export function closePorts(plant: PlantMatrices, gain: DenseMatrix): ClosedPlant | undefined {
+  const ports = plant.D22.data.some(Boolean) ? solveAlgebraicLoop(plant, gain) : plant;
+  if (!ports) return undefined;
+  const fromStates = multiply(gain, ports.C);
+  const fromDisturbances = multiply(gain, ports.D21);
   return {
+    ...ports,
     A: addMatrix(multiply(plant.B, fromStates), plant.A),
-    B: addMatrix(multiply(plant.B, fromDisturbances), plant.B1),
-    C: addMatrix(multiply(plant.D12, fromStates), plant.C1),
-    D: addMatrix(multiply(plant.D12, fromDisturbances), plant.D11),
-    sampleTime: plant.sampleTime,
+    B1: addMatrix(multiply(plant.B, fromDisturbances), plant.B1),
+    C1: addMatrix(multiply(plant.D12, fromStates), plant.C1),
+    D11: addMatrix(multiply(plant.D12, fromDisturbances), plant.D11),
+  };
+}
+
+function solveAlgebraicLoop(plant: PlantMatrices, gain: DenseMatrix): ClosedPlant | undefined {
+  const outputSensitivity = lu(addToDiagonal(scaledMatrix(-1, multiply(plant.D22, gain)), 1))?.inverse();
+  if (!outputSensitivity) return undefined;
+  const D22 = multiply(outputSensitivity, plant.D22);
+  const inputSensitivity = addToDiagonal(multiply(gain, D22), 1);
+  return {
+    ...plant,
+    B: multiply(plant.B, inputSensitivity),
+    D12: multiply(plant.D12, inputSensitivity),
+    C: multiply(outputSensitivity, plant.C),
+    D21: multiply(outputSensitivity, plant.D21),
+    ...{ D22, inputSensitivity, outputSensitivity },
   };
 }
 
@@ -54,5 +86,6 @@ export function withControllerStates(plant: PlantMatrices, order: number): Plant
     C1: beside(plant.C1),
     D12: beside(plant.D12),
     D21: below(plant.D21),
+    D22: diagonal(plant.D22, 0),
   };
 }

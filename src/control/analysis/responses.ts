@@ -7,6 +7,7 @@ import { addToDiagonal, copy, identity, scaledMatrix, zeros, type DenseMatrix } 
 import { multiply } from '../../linalg/product.js';
 import { norm2 } from '../../linalg/vector.js';
 import { frequencyRange, RESONANT_DAMPING } from './peaks.js';
+import { continuousPole } from './scalars.js';
 import { inSchurForm, readSystem, type SchurSystem, type StateSpace } from './system.js';
 import { withTransfer } from './transfer.js';
 
@@ -113,18 +114,16 @@ export function stepResponse(system: StateSpace, duration?: number): StepRespons
 
 /** The poles in continuous time, without integrators and pure delays. Never empty. */
 function movingPoles({ poles, sampleTime }: SchurSystem): Complex[] {
-  const logarithm = ({ re, im }: Complex): Complex => ({
-    re: Math.log(Math.hypot(re, im)) / sampleTime,
-    im: Math.atan2(im, re) / sampleTime,
-  });
-  const finite = (sampleTime > 0 ? poles.map(logarithm) : poles).filter(({ re }) => Number.isFinite(re));
+  const finite = poles
+    .map((pole) => continuousPole(pole, sampleTime))
+    .filter(({ re }) => Number.isFinite(re));
   const speeds = finite.map(({ re, im }) => Math.hypot(re, im));
   const least = INTEGRATOR_SPEED * (sampleTime > 0 ? 1 / sampleTime : Math.max(...speeds));
   const moving = finite.filter((_, k) => speeds[k] > least);
   return moving.length > 0 ? moving : [{ re: -1 / (sampleTime || 1), im: 0 }];
 }
 
-function settlingTime(system: SchurSystem): number {
+export function settlingTime(system: SchurSystem): number {
   const poles = movingPoles(system);
   const { re, im } = poles.reduce((slowest, pole) => (pole.re > slowest.re ? pole : slowest));
   const time = Math.min(SETTLING_TIME_CONSTANTS / Math.abs(re), (MOST_PERIODS * 2 * Math.PI) / Math.abs(im));

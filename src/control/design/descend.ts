@@ -1,25 +1,29 @@
 import type { Designer } from './designer.js';
 import { DESCENT } from './parameters.js';
-import { normProgram, type Goal } from './programs.js';
+import { constraintsOf, normProgram, type Task } from './programs.js';
 import type { Ending } from './stabilize.js';
 import type { Trial } from './trial.js';
 
 export interface Stopping {
-  /** An outer iteration that lowers the goal by less is the last. */
+  /** An outer iteration that lowers the merit by less is the last. */
   readonly accuracy: number;
   readonly tolerance: number;
   readonly maxOuterIterations: number;
-  /** Asked after each outer iteration, with the fall of the goal in it. */
+  /** Asked after each inner iteration. */
+  readonly suffices?: (trial: Trial) => boolean;
+  /** Asked after each outer iteration, with the fall of the merit in it. */
   readonly isEnough?: (trial: Trial, progress: number) => boolean;
 }
 
-/** Minimizes the goal by outer iterations, each on a program built where the last ended. */
+/** Minimizes the merit by outer iterations, each on a program built where the last ended. */
 export async function descend(
   designer: Designer,
   start: Trial,
-  goal: Goal,
+  task: Task,
   stopping: Stopping,
 ): Promise<Ending> {
+  const suffices = (trial: Trial): boolean =>
+    (task.aim === 'bounds' && trial.isFeasible) || Boolean(stopping.suffices?.(trial));
   let trial = start;
   for (
     let count = 0;
@@ -28,26 +32,34 @@ export async function descend(
   ) {
     const anchor = trial;
     const outer = await designer.solve(
-      normProgram(designer.specification, anchor, goal),
+      normProgram(designer.specification, anchor, task),
       DESCENT.innerIterations,
       stopping.tolerance,
+      suffices,
     );
+    if (suffices(outer.path.at(-1)!)) return { trial: outer.path.at(-1)! };
     const isSolved = outer.result?.status === 'optimal';
     // The solver's own choice would be the anchor whenever the later iterates are slightly above their level.
-    trial = isSolved ? outer.trial : goal.hinfBound ? outer.path.at(-1)! : lowest(outer.path, goal);
-    const progress = Math.abs(merit(anchor, goal) - merit(trial, goal));
+    trial = isSolved
+      ? outer.trial
+      : constraintsOf(designer.specification, task).length > 0
+        ? outer.path.at(-1)!
+        : lowest(outer.path, task);
+    const progress = Math.abs(merit(anchor, task) - merit(trial, task));
     if (isSolved && progress < DESCENT.nearAnchor) return { trial, solution: outer.result };
+    // Where the bounds conflict, that is as far as the objective gets.
+    if (outer.result?.status === 'infeasible') break;
     if (!(progress > stopping.accuracy) || stopping.isEnough?.(trial, progress)) break;
   }
   return { trial };
 }
 
-function merit(trial: Trial, { norm, weight, hinfBound }: Goal): number {
+function merit(trial: Trial, { aim, weight }: Task): number {
   if (!trial.decays) return Infinity;
-  const excess = hinfBound === undefined ? 0 : (DESCENT.penalty * trial.excess) / hinfBound;
-  return Math.log(trial.squaredNorm(norm)) / 2 + weight * trial.barrier().value + excess;
+  const excess = aim === 'objective' ? DESCENT.penalty * trial.excess : 0;
+  return Math.log(trial.power(aim)) / 2 + weight * trial.barrier().value + excess;
 }
 
-function lowest(path: readonly Trial[], goal: Goal): Trial {
-  return path.reduce((best, trial) => (merit(trial, goal) < merit(best, goal) ? trial : best));
+function lowest(path: readonly Trial[], task: Task): Trial {
+  return path.reduce((best, trial) => (merit(trial, task) < merit(best, task) ? trial : best));
 }

@@ -1,18 +1,18 @@
 import type { Budget } from '../../base/budget.js';
-import { toRows, type DenseMatrix } from '../../linalg/dense.js';
+import { toRows } from '../../linalg/dense.js';
 import type { SolveOptions } from '../../options.js';
 import { Point } from '../../problem/point.js';
 import type { Result, Status } from '../../result.js';
 import { solveProblem } from '../../solve.js';
 import { addWork, type Context, noWork } from '../../solve/multi-start.js';
 import { DEFAULT_TOLERANCE } from '../../solve/settings.js';
-import { GainSpace } from './gain-space.js';
 import { COSTS, DESCENT, EXTREMES } from './parameters.js';
 import type { Program } from './programs.js';
 import { ScaledProblem } from './scaled-problem.js';
-import type { Specification } from './specification.js';
+import { goalsOf, type Space, type Specification } from './specification.js';
+import { StoppableBudget } from './stoppable-budget.js';
 import { isBetter, Trial } from './trial.js';
-import { unitsOf, type Units } from './units.js';
+import type { Units } from './units.js';
 
 /** A few iterations of the solver on one program. */
 export interface OuterIteration {
@@ -20,7 +20,7 @@ export interface OuterIteration {
   readonly result?: Result;
   /** The iterates, from the anchor on. */
   readonly path: readonly Trial[];
-  /** The gain of `result`. */
+  /** The point of `result`. */
   readonly trial: Trial;
 }
 
@@ -29,7 +29,7 @@ export interface Setting {
   readonly specification: Specification;
   readonly options: SolveOptions;
   readonly units: readonly Units[];
-  readonly space: GainSpace;
+  readonly space: Space;
 }
 
 /** What the first stable start has shown of the plant. */
@@ -39,15 +39,16 @@ export interface Calibration {
   readonly allowedGrowth: number;
 }
 
-export function settingOf(specification: Specification, options: SolveOptions): Setting {
-  const units = specification.plants.map((plant) => unitsOf(plant, -specification.allowedGrowth));
-  return { specification, options, units, space: new GainSpace(specification, units[0]) };
+export function toleranceOf({ goals }: Pick<Specification, 'goals'>, { tolerance }: SolveOptions): number {
+  return (
+    tolerance ?? (goals.some(({ measure }) => measure !== 'h2') ? DESCENT.peakTolerance : DEFAULT_TOLERANCE)
+  );
 }
 
-/** Runs the solver on one program after another, and keeps the counts and the best gain of one start. */
+/** Runs the solver on one program after another, and keeps the counts and the best trial of one start. */
 export class Designer {
   readonly options: SolveOptions;
-  readonly space: GainSpace;
+  readonly space: Space;
   readonly units: readonly Units[];
   readonly budget: Budget;
   readonly tolerance: number;
@@ -64,14 +65,15 @@ export class Designer {
     readonly attempt: number,
     public calibration?: Calibration,
   ) {
-    const { objective, hinfBound, allowedGrowth } = specification;
-    this.specification = { ...specification, allowedGrowth: calibration?.allowedGrowth ?? allowedGrowth };
+    this.specification = {
+      ...specification,
+      allowedGrowth: calibration?.allowedGrowth ?? specification.allowedGrowth,
+    };
     this.options = options;
     this.units = units;
     this.space = space;
     this.budget = context.budget;
-    this.tolerance =
-      options.tolerance ?? (objective === 'hinf' || hinfBound ? DESCENT.peakTolerance : DEFAULT_TOLERANCE);
+    this.tolerance = toleranceOf(specification, options);
     this.iterationLimit = options.maxIterations ?? Infinity;
   }
 
@@ -91,11 +93,20 @@ export class Designer {
     return this.iterationLimit - this.work.iterations;
   }
 
-  /** A norm of zero cannot be improved on. */
+  get hasVariables(): boolean {
+    return this.space.sizes.length > 0;
+  }
+
+  get hasObjective(): boolean {
+    return goalsOf(this.specification, 'objective').length > 0;
+  }
+
+  /** Neither a norm of zero nor the least that any controller has can be improved on. */
   isPerfect(trial: Trial): boolean {
+    const least = (1 + this.tolerance) * (this.specification.lowerBound ?? 0);
     return (
       trial.isFeasible &&
-      (this.specification.objective === 'stabilize' || trial.objective <= (this.calibration?.negligible ?? 0))
+      (!this.hasObjective || trial.objective <= Math.max(least, this.calibration?.negligible ?? 0))
     );
   }
 
@@ -109,21 +120,27 @@ export class Designer {
         : EXTREMES.margin * Math.max(typical.growth, start.growth);
     this.calibration = { negligible, allowedGrowth };
     this.specification = { ...this.specification, allowedGrowth };
-    return this.trialAt(start.gain);
+    return this.trialAt(start.x);
   }
 
-  trialAt(gain: DenseMatrix): Trial {
-    return new Trial(this.specification, this.units, gain, []);
+  trialAt(x: Float64Array): Trial {
+    return new Trial(this.specification, this.units, x);
   }
 
-  begin(gain: DenseMatrix): Trial {
-    const trial = this.trialAt(gain);
+  begin(x: Float64Array): Trial {
+    const trial = this.trialAt(x);
     if (this.attempt > 0) this.keep(trial);
     else this.record(trial, 'start', {});
     return trial;
   }
 
-  async solve(program: Program, iterations: number, tolerance: number): Promise<OuterIteration> {
+  /** It ends early at an iterate that `suffices`. */
+  async solve(
+    program: Program,
+    iterations: number,
+    tolerance: number,
+    suffices?: (trial: Trial) => boolean,
+  ): Promise<OuterIteration> {
     const { method, subsolver, preset, violationMeasure, initialPenalty } = this.options;
     const problem = new ScaledProblem(
       program,
@@ -133,6 +150,7 @@ export class Designer {
     const path = [program.anchor];
     const first = new Point(problem, problem.start);
     if (!first.isDefined || !first.isDifferentiable) return { path, trial: program.anchor };
+    const budget = new StoppableBudget(this.budget);
     const options: SolveOptions = {
       // An outer iteration that stalls is followed by a better program, so the fallbacks of `auto` would be wasted.
       method: method === undefined || method === 'auto' ? 'two-phase' : method,
@@ -150,9 +168,10 @@ export class Designer {
         this.work.iterations++;
         path.push(problem.trialAt(x));
         this.record(path.at(-1)!, method, details);
+        budget.isStopped ||= Boolean(suffices?.(path.at(-1)!));
       },
     };
-    const result = (this.latest = await solveProblem(problem, options, this.budget));
+    const result = (this.latest = await solveProblem(problem, options, budget));
     this.count(result, problem);
     return { result, path, trial: problem.trialAt(result.x) };
   }
@@ -165,7 +184,7 @@ export class Designer {
     this.keep(trial);
     this.context.onIteration?.({
       iteration: this.work.iterations,
-      x: Array.from(trial.gain.data),
+      x: this.space.shown(trial.x),
       objective: trial.objective,
       violation: trial.violation,
       method,
@@ -178,7 +197,7 @@ export class Designer {
     this.work = addWork(this.work, { iterations: 0, evaluations });
     const rate = COSTS[problem.firstMultipliers.length > 0 ? 'bounded' : 'smooth'];
     const cubes = this.specification.plants.reduce((sum, { A }) => sum + (A.rows + 4) ** 3, 0);
-    const size = 1 + (this.space.count / 20) ** 2;
+    const size = 1 + (this.space.sizes.length / 20) ** 2;
     this.cost +=
       (iterations + 1) * rate.iteration * size +
       (evaluations.values + evaluations.hessians) * rate.evaluation * cubes;

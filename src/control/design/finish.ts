@@ -1,9 +1,9 @@
 import { descend } from './descend.js';
 import type { Designer } from './designer.js';
-import { BARRIER, REFINEMENT } from './parameters.js';
-import { goalOf } from './programs.js';
+import { BARRIER, DESCENT, REFINEMENT } from './parameters.js';
+import type { Aim } from './specification.js';
 import { leastGrowth, type Ending } from './stabilize.js';
-import type { Norm, Trial } from './trial.js';
+import type { Trial } from './trial.js';
 
 /** What would go to its limit for a slightly lower norm, and leave a controller that nobody could use. */
 export type Divergence = 'pole' | 'gain';
@@ -15,19 +15,24 @@ export interface Design extends Ending {
 
 /** Takes the best start to a point that the solver verifies. */
 export async function finish(designer: Designer, incumbent: Trial): Promise<Design> {
-  const { specification, tolerance } = designer;
+  const { tolerance } = designer;
   if (!incumbent.decays) {
     const ending = await leastGrowth(designer, incumbent);
     return ending.trial.decays ? finish(designer, ending.trial) : ending;
   }
-  const norm = incumbent.isFeasible ? specification.objective : 'hinf';
-  if (norm === 'stabilize' || designer.isPerfect(incumbent)) return { trial: incumbent };
+  if (designer.isPerfect(incumbent)) return { trial: incumbent };
   const weight = Math.max(BARRIER.final, tolerance);
-  const regularized = await polish(designer, incumbent, { norm, weight, tolerance: weight });
-  if (norm !== specification.objective && regularized.trial.isFeasible)
-    return finish(designer, regularized.trial);
+  const isNear = designer.hasObjective && incumbent.excess < DESCENT.nearlyFeasible;
+  const direct = isNear
+    ? await polish(designer, incumbent, { aim: 'objective', weight, tolerance: weight })
+    : undefined;
+  const aim = direct?.trial.isFeasible ? 'objective' : 'bounds';
+  const regularized = direct?.trial.isFeasible
+    ? direct
+    : await polish(designer, incumbent, { aim, weight, tolerance: weight });
+  if (aim === 'bounds' && regularized.trial.isFeasible) return finish(designer, regularized.trial);
   const divergences = divergencesBetween(designer, incumbent, regularized.trial);
-  if (tolerance < weight) return withoutBarrier(designer, regularized.trial, norm, divergences);
+  if (tolerance < weight) return withoutBarrier(designer, regularized.trial, aim, divergences);
   // Poles also slow down when a needlessly high gain falls, far from the boundary.
   const isFast = designer.units.every(
     ({ fastest }) => regularized.trial.growth < -REFINEMENT.divergence * fastest,
@@ -42,7 +47,7 @@ export async function finish(designer: Designer, incumbent: Trial): Promise<Desi
 async function withoutBarrier(
   designer: Designer,
   regularized: Trial,
-  norm: Norm,
+  aim: Aim,
   suspected: Divergence[],
 ): Promise<Design> {
   const { specification, tolerance } = designer;
@@ -53,14 +58,14 @@ async function withoutBarrier(
   const exact = await polish(
     designer,
     regularized,
-    { norm, weight, tolerance },
+    { aim, weight, tolerance },
     (trial) => diverging(trial).length > 0,
   );
   const seen = diverging(exact.trial);
   const divergences = seen.length > 0 || exact.solution ? seen : suspected;
   if (divergences.length === 0) return exact;
   return {
-    ...(await polish(designer, regularized, { norm, weight: BARRIER.final, tolerance })),
+    ...(await polish(designer, regularized, { aim, weight: BARRIER.final, tolerance })),
     divergences,
   };
 }
@@ -68,7 +73,7 @@ async function withoutBarrier(
 async function polish(
   designer: Designer,
   start: Trial,
-  { norm, weight, tolerance }: { norm: Norm; weight: number; tolerance: number },
+  { aim, weight, tolerance }: { aim: Aim; weight: number; tolerance: number },
   isEnough?: (trial: Trial) => boolean,
 ): Promise<Design> {
   const stopping = {
@@ -77,26 +82,20 @@ async function polish(
     maxOuterIterations: REFINEMENT.outerIterations,
     isEnough,
   };
-  const goal = goalOf(designer.specification, norm, weight, tolerance);
+  const task = { aim, weight, margin: tolerance };
   let ending: Ending = { trial: start };
   let isDecreasing: boolean;
   do {
-    const before = ending.trial.squaredNorm(norm);
-    ending = await descend(designer, ending.trial, goal, stopping);
-    isDecreasing = ending.trial.squaredNorm(norm) < (1 - REFINEMENT.minDecrease) ** 2 * before;
+    const before = ending.trial.power(aim);
+    ending = await descend(designer, ending.trial, task, stopping);
+    isDecreasing = ending.trial.power(aim) < (1 - REFINEMENT.minDecrease) ** 2 * before;
   } while (
     isDecreasing &&
     !ending.solution &&
+    !(aim === 'bounds' && ending.trial.isFeasible) &&
     !isEnough?.(ending.trial) &&
     designer.cost < REFINEMENT.maxCost
   );
-  if (!ending.solution && norm === 'h2' && !isEnough?.(ending.trial))
-    ending = await descend(
-      designer,
-      ending.trial,
-      { ...goal, needsLevel: true },
-      { ...stopping, maxOuterIterations: 2 },
-    );
   return ending.trial.isFeasible || !start.isFeasible ? { ...ending, weight } : { trial: start };
 }
 
@@ -105,13 +104,12 @@ function divergencesBetween(
   regularized: Trial,
   exact: Trial,
 ): Divergence[] {
-  const size = ({ gain }: Trial): number =>
-    Math.max(...space.entriesOf(gain).map((entry, i) => Math.abs(entry) / space.sizes[i]));
+  const size = ({ x }: Trial): number =>
+    Math.max(...x.map((value, i) => (space.isLimited(i, exact.x[i]) ? 0 : Math.abs(value) / space.sizes[i])));
   const divergences: Divergence[] = [];
   const isAtMargin =
     specification.decayRate === 0 && exact.growth > REFINEMENT.divergence * specification.allowedGrowth;
   if (isAtMargin || exact.growth > regularized.growth / REFINEMENT.divergence) divergences.push('pole');
-  if (specification.maxGain === undefined && size(exact) > REFINEMENT.divergence * size(regularized))
-    divergences.push('gain');
+  if (size(exact) > REFINEMENT.divergence * size(regularized)) divergences.push('gain');
   return divergences;
 }

@@ -1,10 +1,10 @@
 import { descend } from './descend.js';
 import type { Designer } from './designer.js';
 import { BARRIER, DESCENT, MULTI_START, PRUNING } from './parameters.js';
-import { goalOf } from './programs.js';
 import { type Guidance, type Minimum } from './search-rules.js';
+import type { Aim } from './specification.js';
 import { center } from './stabilize.js';
-import type { Norm, Summary, Trial } from './trial.js';
+import type { Summary, Trial } from './trial.js';
 
 /** Improves one start for as long as it may yet beat the incumbent and is not heading for a known minimum. */
 export class LocalSearch {
@@ -19,26 +19,38 @@ export class LocalSearch {
     if (!given.decays) return given;
     const { designer } = this;
     const { incumbent } = this.guidance;
-    const { objective } = designer.specification;
-    const isReady = designer.calibration || objective === 'stabilize';
+    const isReady = designer.calibration || !designer.hasObjective || designer.isPerfect(given);
     const start = isReady ? given : designer.calibrate(await center(designer, given), given);
-    if (objective === 'hinf') return this.minimize('hinf', start, incumbent);
-    const feasible = start.isFeasible ? start : await this.minimize('hinf', start, incumbent);
-    if (objective === 'stabilize' || !feasible.isFeasible) return feasible;
-    const lowest = await this.minimize('h2', feasible, incumbent?.isFeasible ? incumbent : undefined);
+    const rival = incumbent?.isFeasible ? incumbent : undefined;
+    // Meeting the bounds first would lead toward no feedback at all, and so away from what made this start promising.
+    const isWorthTrying = designer.hasObjective && (rival || !incumbent || start.isFeasible);
+    const direct = isWorthTrying ? await this.minimize('objective', start, rival) : start;
+    if (direct.isFeasible || (rival && direct.objective > rival.objective)) return direct;
+    const feasible = await this.minimize('bounds', direct, incumbent);
+    if (!designer.hasObjective || !feasible.isFeasible) return feasible;
+    const lowest = await this.minimize('objective', feasible, rival);
     return lowest.isFeasible ? lowest : feasible;
   }
 
-  private async minimize(norm: Norm, start: Trial, incumbent?: Summary): Promise<Trial> {
+  private async minimize(aim: Aim, start: Trial, incumbent?: Summary): Promise<Trial> {
     const { designer } = this;
-    const { specification } = designer;
-    const gap = (trial: Trial, squaredNorm: number): number =>
-      Math.log(trial.squaredNorm(norm) / squaredNorm) / 2;
-    const target = incumbent?.decays ? incumbent.squaredNorms[norm] : undefined;
+    const gap = (trial: Trial, power: number): number => Math.log(trial.power(aim) / power) / 2;
+    const target = incumbent?.decays ? incumbent.powers[aim] : undefined;
     const isOver = (trial: Trial, progress: number, weight: number): boolean =>
-      (norm !== specification.objective && trial.isFeasible) ||
+      (aim === 'bounds' && trial.isFeasible) ||
       (target !== undefined &&
         gap(trial, target) > PRUNING.horizon * progress + PRUNING.gainPerWeight * weight);
+    const nearby = (trial: Trial): Minimum | undefined =>
+      this.guidance.minima.find(
+        (minimum) =>
+          minimum.aim === aim &&
+          minimum.x.every(
+            (value, i) =>
+              Math.abs(trial.x[i] - value) <=
+              MULTI_START.basin * (Math.abs(value) + MULTI_START.basin * designer.space.sizes[i]),
+          ) &&
+          Math.abs(gap(trial, minimum.coarsePower)) < MULTI_START.basin,
+      );
     const lower = async (from: Trial, weight: number): Promise<Trial> => {
       const isEnough = (trial: Trial, progress: number): boolean => isOver(trial, progress, weight);
       const stopping = {
@@ -46,19 +58,23 @@ export class LocalSearch {
         tolerance: weight / 3,
         maxOuterIterations: DESCENT.maxOuterIterations,
         isEnough,
+        suffices: (trial: Trial) => weight === BARRIER.coarse && nearby(trial) !== undefined,
       };
-      return (await descend(designer, from, goalOf(specification, norm, weight, weight), stopping)).trial;
+      return (await descend(designer, from, { aim, weight, margin: weight }, stopping)).trial;
     };
 
     const coarse = await lower(start, BARRIER.coarse);
+    const near = nearby(coarse);
+    if (near) return coarse.at(near.x);
     if (isOver(coarse, BARRIER.coarse, BARRIER.coarse)) return coarse;
     const known = this.guidance.minima.find(
       (minimum) =>
-        minimum.norm === norm && Math.abs(gap(coarse, minimum.coarseSquaredNorm)) < MULTI_START.sameMinimum,
+        minimum.aim === aim && Math.abs(gap(coarse, minimum.coarsePower)) < MULTI_START.sameMinimum,
     );
-    if (known) return coarse.withGain(known.gain);
+    if (aim === 'objective' && coarse.excess > DESCENT.nearlyFeasible) return coarse;
+    if (known) return coarse.at(known.x);
     const fine = await lower(coarse, BARRIER.fine);
-    this.newMinima.push({ norm, coarseSquaredNorm: coarse.squaredNorm(norm), gain: fine.gain });
+    this.newMinima.push({ aim, coarsePower: coarse.power(aim), x: fine.x });
     return fine;
   }
 }

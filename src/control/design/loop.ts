@@ -1,19 +1,21 @@
-import type { PlantMatrices } from '../../formats/plant.js';
 import { fromBlocks, scaleEntries } from '../../linalg/blocks.js';
 import { identity, zeros, type DenseMatrix } from '../../linalg/dense.js';
 import { multiply } from '../../linalg/product.js';
 import { schur, type Schur } from '../../linalg/schur.js';
-import { closeLoop } from '../analysis/feedback.js';
-import { growth, inSchurForm, type SchurSystem, type System } from '../analysis/system.js';
+import { closePorts, type ClosedPlant } from '../analysis/feedback.js';
+import { growth, inSchurForm, type SchurSystem } from '../analysis/system.js';
+import type { Entry, Gain, TunablePlant } from './specification.js';
 import type { Units } from './units.js';
 
-/** A closed loop in Schur form, with the matrices through which a change of the gain acts on it. */
+/** A closed loop in Schur form, with the matrices through which a change of the gain's `entries` acts on it. */
 export interface Channel extends SchurSystem {
   /** The plant's B and C. */
   readonly control: DenseMatrix;
   readonly measurement: DenseMatrix;
   readonly D12: DenseMatrix;
   readonly D21: DenseMatrix;
+  readonly D22: DenseMatrix;
+  readonly entries: readonly Entry[];
 }
 
 // Too little to shape a design, but it stops huge gains on nearly equal measurements, which would cancel.
@@ -25,23 +27,25 @@ export class Loop {
   /** From w to z. */
   readonly performance: Channel;
 
-  /** Undefined if the closed loop overflows. */
-  static close(plant: PlantMatrices, units: Units, gain: DenseMatrix): Loop | undefined {
-    const system = closeLoop(plant, gain);
-    const decomposition = schur(system.A);
-    return decomposition && new Loop(plant, system, decomposition, units, gain);
+  /** Undefined if the closed loop overflows, or is an algebraic loop with no solution. */
+  static close(plant: TunablePlant, x: Float64Array): Loop | undefined {
+    const gain = plant.gainAt(x);
+    const closed = closePorts(plant, gain.matrix);
+    const decomposition = closed && schur(closed.A);
+    return decomposition && new Loop(closed, decomposition, gain, plant.entries);
   }
 
   private constructor(
-    { B, C, D12, D21 }: PlantMatrices,
-    system: System,
+    private readonly closed: ClosedPlant,
     private readonly decomposition: Schur,
-    private readonly units: Units,
-    private readonly gain: DenseMatrix,
+    readonly gain: Gain,
+    entries: readonly Entry[],
   ) {
-    const control = multiply(decomposition.left, B);
-    const measurement = multiply(C, decomposition.right);
-    this.performance = { ...inSchurForm(system, decomposition), control, measurement, D12, D21 };
+    const { A, B1, C1, D11, D12, D21, D22, sampleTime } = closed;
+    const system = inSchurForm({ A, B: B1, C: C1, D: D11, sampleTime }, decomposition);
+    const control = multiply(decomposition.left, closed.B);
+    const measurement = multiply(closed.C, decomposition.right);
+    this.performance = { ...system, control, measurement, D12, D21, D22, entries };
     this.growth = growth(this.performance);
   }
 
@@ -50,24 +54,28 @@ export class Loop {
    * its typical size. The H2 norm of this channel grows without bound as a pole nears the axis or the gain
    * grows, whatever w and z see of that.
    */
-  get effort(): Channel {
-    const { states, inputs, measurements, rate } = this.units;
+  effort({ states, inputs, measurements, rate }: Units): Channel {
     const { control, measurement, sampleTime } = this.performance;
     const { left, right } = this.decomposition;
+    const { inputSensitivity, outputSensitivity } = this.closed;
+    const gain = this.gain.matrix;
     const weights = scaleEntries(identity(inputs.length), (i) => 1 / inputs[i]);
     const noise = scaleEntries(identity(measurements.length), (i) => (NOISE * measurements[i]) / rate);
-    const D12 = fromBlocks([[zeros(states.length, inputs.length)], [weights]]);
-    const D21 = fromBlocks([[zeros(measurements.length, states.length), noise]]);
-    const noisyInputs = multiply(this.gain, noise);
+    const weighted = inputSensitivity ? multiply(weights, inputSensitivity) : weights;
+    const measured = outputSensitivity ? multiply(outputSensitivity, noise) : noise;
+    const D12 = fromBlocks([[zeros(states.length, inputs.length)], [weighted]]);
+    const D21 = fromBlocks([[zeros(measurements.length, states.length), measured]]);
+    const direct = (): DenseMatrix =>
+      multiply(multiply(fromBlocks([[zeros(states.length, inputs.length)], [weights]]), gain), D21);
     return {
       ...this.performance,
-      B: fromBlocks([[scaleEntries(left, (_, j) => states[j]), multiply(control, noisyInputs)]]),
+      B: fromBlocks([[scaleEntries(left, (_, j) => states[j]), multiply(control, multiply(gain, noise))]]),
       C: fromBlocks([
         [scaleEntries(right, (i) => 1 / states[i])],
-        [multiply(multiply(weights, this.gain), measurement)],
+        [multiply(multiply(weights, gain), measurement)],
       ]),
       // In continuous time the noise in the inputs would have infinite power, so it counts through the states only.
-      D: sampleTime > 0 ? multiply(multiply(D12, this.gain), D21) : zeros(D12.rows, D21.columns),
+      D: sampleTime > 0 ? direct() : zeros(D12.rows, D21.columns),
       D12,
       D21,
     };

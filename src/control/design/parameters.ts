@@ -15,6 +15,8 @@ export const MULTI_START = {
   maxCost: 6e6,
   /** Starts whose norms differ by a smaller share have found the same minimum. */
   sameMinimum: 3e-3,
+  /** An iterate is heading for a known minimum if its norm and each of its variables are within this share of it. */
+  basin: 0.1,
 } as const;
 
 /** The random starts. */
@@ -27,6 +29,8 @@ export const SAMPLING = {
   heavierShare: 0.2,
   /** The least share of the usual smoothing that a start's stabilization begins with. */
   minSmoothingShare: 1e-2,
+  /** Among candidates, on the logarithm of the excess over the bounds, against that of the objective. */
+  excessWeight: 3,
 } as const;
 
 /** The weights of the barrier. A norm ends within a few times the weight of its infimum. */
@@ -59,8 +63,10 @@ export const DESCENT = {
   maxOuterIterations: 12,
   /** The barrier's weight is relative to the anchor's norm, so a solution counts only if its merit is this near. */
   nearAnchor: 0.05,
-  /** On the relative excess over the H∞ bound, in the merit function. */
+  /** On the relative excess over the bounds, in the merit function. */
   penalty: 10,
+  /** From a smaller excess, the objective and the bounds are pursued together. */
+  nearlyFeasible: 0.03,
   /**
    * The default tolerance with an H∞ norm. An optimal response is often flat over decades. The solver then converges
    * slowly, and four digits are ample for any plant that is only a model.
@@ -121,6 +127,14 @@ export const PEAKS = {
   plateauShare: 0.97,
   plateauRatio: 1.35,
   maxOnPlateaus: 10,
+} as const;
+
+/** Which poles a bound on the damping is imposed on. */
+export const DAMPING = {
+  /** Of the bound, in the squared reciprocal of the damping ratio. */
+  modeShare: 0.3,
+  /** Two of those poles that are closer than this share of their speed are kept from meeting. */
+  neighbourhood: 0.5,
 } as const;
 
 /** The coordinates and first multipliers of a program. */

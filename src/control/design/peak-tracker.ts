@@ -1,13 +1,12 @@
 import { blockOf, fromBlocks } from '../../linalg/blocks.js';
 import type { ComplexMatrix } from '../../linalg/complex.js';
-import { zeros } from '../../linalg/dense.js';
 import { findPeaks, frequencyRange, RESONANT_DAMPING, type Profile } from '../analysis/peaks.js';
 import { asContinuous, transposed, type SchurSystem } from '../analysis/system.js';
 import { withTransfer, type Sample, type Transfer } from '../analysis/transfer.js';
 import type { Channel } from './loop.js';
 import { PEAKS } from './parameters.js';
 import { PeakTerm, type Ports, type Spectrum } from './peak-term.js';
-import type { Entry } from './specification.js';
+import { assignToSlots } from './slots.js';
 
 /** The place of one constraint on the frequency axis, with the singular vectors that it covers there. */
 interface Slot {
@@ -22,8 +21,8 @@ export class Response {
   readonly profile: Profile;
 
   /** The peaks of a `neighbour`, the response under a similar gain, show where to look. */
-  constructor(channel: Channel, entries: readonly Entry[], neighbour?: Response) {
-    const { ports, performance } = portsOf(channel, entries);
+  constructor(channel: Channel, neighbour?: Response) {
+    const { ports, performance } = portsOf(channel);
     this.ports = ports;
     this.performance = performance;
     const hints = neighbour?.highPeaks.map(({ frequency }) => frequency);
@@ -80,29 +79,14 @@ export class PeakTracker {
     );
   }
 
-  /** The highest peaks by their slots, the closest pairs first. */
+  /** The highest peaks by their slots. */
   private assign(peaks: readonly Sample[]): Map<number, Sample> {
     const [lowest, highest] = this.range;
     const place = (frequency: number): number =>
       Math.log(Math.min(Math.max(frequency, lowest / 10), 10 * highest));
-    const pairs = peaks
-      .slice(0, this.slots.length)
-      .flatMap((peak) =>
-        this.slots.map(({ frequency }, slot) => ({
-          peak,
-          slot,
-          distance: Math.abs(place(frequency) - place(peak.frequency)),
-        })),
-      )
-      .sort((a, b) => a.distance - b.distance);
-    const assigned = new Map<number, Sample>();
-    const placed = new Set<Sample>();
-    for (const { peak, slot } of pairs) {
-      if (assigned.has(slot) || placed.has(peak)) continue;
-      assigned.set(slot, peak);
-      placed.add(peak);
-    }
-    return assigned;
+    return assignToSlots(peaks, this.slots.length, ({ frequency }, slot) =>
+      Math.abs(place(this.slots[slot].frequency) - place(frequency)),
+    );
   }
 }
 
@@ -158,15 +142,15 @@ function aligned(vectors: ComplexMatrix, reference: ComplexMatrix): ComplexMatri
 }
 
 /** Transposed if z is shorter than w, since the cost grows with the cube of the length of w. */
-function portsOf(channel: Channel, entries: readonly Entry[]): { ports: Ports; performance: SchurSystem } {
-  const { A, B, C, D, control, measurement, D12, D21, poles, sampleTime } = channel;
+function portsOf(channel: Channel): { ports: Ports; performance: SchurSystem } {
+  const { A, B, C, D, control, measurement, D12, D21, D22, entries, poles, sampleTime } = channel;
   const whole = asContinuous({
     A,
     B: fromBlocks([[B, control]]),
     C: fromBlocks([[C], [measurement]]),
     D: fromBlocks([
       [D, D12],
-      [D21, zeros(D21.rows, D12.columns)],
+      [D21, D22],
     ]),
     poles,
     sampleTime,

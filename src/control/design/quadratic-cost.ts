@@ -4,7 +4,6 @@ import { multiply } from '../../linalg/product.js';
 import { Lyapunov } from '../../linalg/schur.js';
 import { dot } from '../../linalg/vector.js';
 import type { Channel } from './loop.js';
-import type { Entry } from './specification.js';
 import { once, type Term } from './term.js';
 
 /**
@@ -21,7 +20,6 @@ export class QuadraticCost implements Term {
 
   constructor(
     private readonly channel: Channel,
-    private readonly entries: readonly Entry[],
     shift = 0,
     private readonly shiftVaries = false,
   ) {
@@ -41,13 +39,21 @@ export class QuadraticCost implements Term {
     return { covariance, inputCost, residual, measured: multiply(measurement, covariance) };
   });
 
-  readonly gradient = once(() => {
+  /** Half the slope in each entry of the gain, free or not. */
+  private readonly halfSlopes = once(() => {
     const { B, D, D12, D21 } = this.channel;
-    const { covariance, inputCost, residual, measured } = this.parts();
+    const { inputCost, residual, measured } = this.parts();
     const noiseCost = addMatrix(multiply(inputCost, B), innerProducts(D12, D));
-    const half = addMatrix(outerProducts(residual, measured), outerProducts(noiseCost, D21));
-    const byShift = this.shiftVaries ? -2 * dot(this.cost.data, covariance.data) : 0;
-    return Float64Array.from([...this.entries.map(({ row, column }) => 2 * at(half, row, column)), byShift]);
+    return addMatrix(outerProducts(residual, measured), outerProducts(noiseCost, D21));
+  });
+
+  readonly gradient = once(() => {
+    const half = this.halfSlopes();
+    const byShift = this.shiftVaries ? -2 * dot(this.cost.data, this.parts().covariance.data) : 0;
+    return Float64Array.from([
+      ...this.channel.entries.map(({ row, column }) => 2 * at(half, row, column)),
+      byShift,
+    ]);
   });
 
   readonly hessian = once(() => {
@@ -59,23 +65,31 @@ export class QuadraticCost implements Term {
 
   /** Row i is the change of the gradient that comes from the change of P along variable i. */
   private throughGramian(): DenseMatrix {
-    const { A, B, control, measurement, D21 } = this.channel;
+    const { A, B, control, measurement, D21, D22 } = this.channel;
     const { covariance, residual, measured } = this.parts();
     const correlation = addMatrix(
       outerProducts(D21, B),
       this.discrete ? outerProducts(measured, A) : measured,
     );
-    const count = this.entries.length;
+    const count = this.channel.entries.length;
     const result = zeros(count + 1);
     const fillRow = (i: number, source: DenseMatrix): void => {
       const change = this.equation.solve(source);
       const half = outerProducts(innerProducts(control, change), correlation);
       const slopes = rowOf(result, i);
-      this.entries.forEach(({ row, column }, j) => (slopes[j] = 2 * at(half, row, column)));
+      this.channel.entries.forEach(({ row, column }, j) => (slopes[j] = 2 * at(half, row, column)));
       if (this.shiftVaries) slopes[count] = -2 * dot(change.data, covariance.data);
     };
-    this.entries.forEach(({ row, column }, i) =>
+    this.channel.entries.forEach(({ row, column }, i) =>
       fillRow(i, symmetricProduct(rowOf(residual, row), rowOf(measurement, column))),
+    );
+    // Through D22, a change ΔK of the gain also acts as ΔK·D22·ΔK.
+    this.channel.entries.forEach((first, i) =>
+      this.channel.entries.forEach((second, j) => {
+        const direct = at(D22, first.column, second.row);
+        if (direct)
+          result.data[i * result.columns + j] += 2 * direct * at(this.halfSlopes(), first.row, second.column);
+      }),
     );
     if (this.shiftVaries) fillRow(count, scaledMatrix(-2, this.cost));
     return result;
@@ -88,8 +102,8 @@ export class QuadraticCost implements Term {
     const noise = outerProducts(D21, D21);
     const cost = multiply(inputCost, control);
     const signal = outerProducts(measured, measurement);
-    this.entries.forEach((first, i) => {
-      this.entries.forEach((second, j) => {
+    this.channel.entries.forEach((first, i) => {
+      this.channel.entries.forEach((second, j) => {
         const [w, c] = [at(weight, first.row, second.row), at(cost, first.row, second.row)];
         const [s, n] = [at(signal, first.column, second.column), at(noise, first.column, second.column)];
         hessian.data[i * hessian.columns + j] += 2 * (this.discrete ? (w + c) * (s + n) : w * s + c * n);

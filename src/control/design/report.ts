@@ -1,58 +1,71 @@
-import { blockOf } from '../../linalg/blocks.js';
-import { fromRows, toRows, trace } from '../../linalg/dense.js';
-import type { ConstraintResult, Status } from '../../result.js';
-import { closeLoop } from '../analysis/feedback.js';
-import { h2NormOf, hinfNormOf, slowestPole } from '../analysis/norms.js';
-import { inSchurForm, toStateSpace } from '../analysis/system.js';
+import { fromRows, trace } from '../../linalg/dense.js';
+import type { ConstraintResult, Result, Status } from '../../result.js';
 import type { Designer } from './designer.js';
 import type { Design } from './finish.js';
-import { describe, warningsOf } from './message.js';
-import type { ControlResult } from './options.js';
-import type { Specification } from './specification.js';
-import type { Trial } from './trial.js';
+import { decayName, fixedModeOf, type FixedMode } from './fixed-modes.js';
+import { goalsOf, type Goal, type Specification } from './specification.js';
+import { violationOf } from './trial.js';
 
-// An entry within this share of its limit is held by it.
-const AT_LIMIT = 1e-4;
+/** What every kind of design reports alike. */
+export interface Report extends Omit<Result, 'message' | 'variables' | 'objective' | 'warnings'> {
+  readonly fixedMode?: FixedMode;
+}
 
-export function report(designer: Designer, design: Design): ControlResult {
+// A pole within this share of the decay rate is held by it.
+const AT_DECAY_RATE = 1e-2;
+// A goal with less than this share of the multipliers does not hold the violation up.
+const LEAST_CONFLICT = 1e-3;
+
+/** The goals as the user stated them, with values that are more exact than the trial's. */
+export interface Measurement {
+  readonly goals: readonly Goal[];
+  readonly values: readonly number[];
+  readonly decays: boolean;
+  /** False if they do not bear the trial's verdict out. */
+  readonly isTrue: boolean;
+}
+
+export function report(designer: Designer, design: Design, measurement?: Measurement): Report {
   const { specification, space, latest } = designer;
   const { trial, solution } = design;
-  const status = statusOf(designer, design);
+  const fixedMode = designer.budget.interruption ? undefined : fixedModeOf(designer, trial);
+  const { goals = specification.goals, values, decays = true, isTrue = true } = measurement ?? {};
+  const status = fixedMode
+    ? 'infeasible'
+    : isTrue
+      ? statusOf(designer, design)
+      : (designer.halt ?? 'stalled');
   const hasVerdict = status === 'optimal' || status === 'infeasible';
-  const isGlobal = space.count === 0 || designer.isPerfect(trial);
-  const isAtLimit = space
-    .entriesOf(trial.gain)
-    .some((entry, i) => Math.abs(entry) >= (1 - AT_LIMIT) * space.limits[i]);
-  const value = valueOf(specification, trial);
-  const residuals = isGlobal ? undefined : (solution ?? latest)?.residuals;
-  const facts = {
-    status,
-    scope: hasVerdict ? (isGlobal ? ('global' as const) : ('local' as const)) : null,
-    conflicts: status === 'infeasible' ? conflictsOf(specification, trial, isAtLimit) : [],
-    restarts: designer.attempt,
-  };
+  const isGlobal = !designer.hasVariables || designer.isPerfect(trial);
+  const constraints = [
+    // By how much the true poles are too slow is not known.
+    { ...decayResult(specification, design), ...(trial.decays && !decays && { violation: Infinity }) },
+    ...goals.flatMap((goal, k) =>
+      goal.max === undefined ? [] : boundResult(goal, values?.[k] ?? trial.measure(goal), design),
+    ),
+  ];
+  const violation = trial.decays ? Math.max(...constraints.map((each) => each.violation)) : trial.violation;
+  const conflicts = (): string[] =>
+    fixedMode ? [fixedMode.conflict] : [...conflictsOf(specification, design), ...space.limitsAt(trial.x)];
   return {
-    ...facts,
+    status,
+    scope: hasVerdict ? (isGlobal ? 'global' : 'local') : null,
     stationarity: hasVerdict ? (solution?.stationarity ?? 'kkt') : null,
-    message: describe(specification, facts, design),
-    gain: toRows(trial.gain),
-    controller: controllerOf(specification, trial),
-    value: Number.isFinite(value) ? value : null,
-    x: Array.from(trial.gain.data),
-    variables: { K: toRows(trial.gain) },
-    objective: value,
-    violation: trial.violation,
-    constraints: constraintsOf(specification, design),
+    conflicts: status === 'infeasible' ? conflicts() : [],
+    fixedMode,
+    restarts: designer.attempt,
+    x: space.shown(trial.x),
+    violation,
+    constraints,
     residuals: {
-      relativeFeasibility: trial.violation,
+      relativeFeasibility: violation,
       stationarity: 0,
       complementarity: 0,
       akkt: 0,
       cakkt: 0,
-      ...residuals,
-      feasibility: trial.violation,
+      ...(isGlobal ? undefined : (solution ?? latest)?.residuals),
+      feasibility: violation,
     },
-    warnings: warningsOf(specification, design, isAtLimit),
     ...designer.work,
     seconds: designer.budget.seconds,
     method: latest?.method ?? 'two-phase',
@@ -62,69 +75,53 @@ export function report(designer: Designer, design: Design): ControlResult {
 
 function statusOf(designer: Designer, { trial, solution }: Design): Status {
   if (designer.isPerfect(trial)) return 'optimal';
-  if (solution || designer.space.count === 0) return trial.isFeasible ? 'optimal' : 'infeasible';
+  if (solution || !designer.hasVariables) return trial.isFeasible ? 'optimal' : 'infeasible';
   return designer.halt ?? 'stalled';
 }
 
-/** By the analysis functions, from the gain alone. */
-function valueOf({ plants, objective }: Specification, { gain, growth }: Trial): number {
-  if (growth === Infinity) return Infinity;
-  const measure = { stabilize: slowestPole, h2: h2NormOf, hinf: hinfNormOf }[objective];
-  return Math.max(...plants.map((plant) => measure(inSchurForm(closeLoop(plant, gain)))));
+function conflictsOf(specification: Specification, { trial, solution }: Design): string[] {
+  const { decayRate } = specification;
+  if (!trial.decays) return [decayName(specification)];
+  const strength = (goal: Goal): number =>
+    solution ? shareOf(goal, solution) : Number(trial.measure(goal) > goal.max!);
+  const goals = goalsOf(specification, 'bounds')
+    .filter((goal) => strength(goal) > LEAST_CONFLICT)
+    .sort((a, b) => strength(b) - strength(a));
+  const holdsPoles = decayRate > 0 && trial.abscissa > -(1 + AT_DECAY_RATE) * decayRate;
+  return [...goals.map(({ name }) => name), ...(holdsPoles ? ['decayRate'] : [])];
 }
 
-function controllerOf({ order, plants }: Specification, { gain }: Trial): ControlResult['controller'] {
-  if (order === 0) return null;
-  const [inputs, outputs] = [gain.rows - order, gain.columns - order];
-  return toStateSpace({
-    A: blockOf(gain, inputs, outputs, order, order),
-    B: blockOf(gain, inputs, 0, order, outputs),
-    C: blockOf(gain, 0, outputs, inputs, order),
-    D: blockOf(gain, 0, 0, inputs, outputs),
-    sampleTime: plants[0].sampleTime,
-  });
-}
+// Each multiplier is the fall of the objective for a unit by which its constraint is loosened.
 
-function decayName({ decayRate }: Specification): string {
-  return decayRate > 0 ? 'decayRate' : 'stability';
-}
-
-function conflictsOf(specification: Specification, trial: Trial, isAtLimit: boolean): string[] {
-  const { decayRate, hasPattern, maxGain } = specification;
-  const holdsPoles = decayRate > 0 && trial.abscissa > -(1 + Math.sqrt(AT_LIMIT)) * decayRate;
-  const isNamed = {
-    hinfBound: trial.decays,
-    [decayName(specification)]: !trial.decays || holdsPoles,
-    maxGain: isAtLimit && maxGain !== undefined,
-    fixed: hasPattern,
-  };
-  return Object.keys(isNamed).filter((name) => isNamed[name]);
-}
-
-/** Each multiplier is the fall of the value for a unit by which its constraint is loosened. */
-function constraintsOf(
+function decayResult(
   specification: Specification,
   { trial, solution, weight = 0 }: Design,
-): ConstraintResult[] {
-  const { allowedGrowth, decayRate, hinfBound, plants } = specification;
-  const isOptimized = solution !== undefined && trial.isFeasible;
+): ConstraintResult {
+  const { allowedGrowth, decayRate, plants } = specification;
   const growthPerDecay = plants[0].sampleTime > 0 ? plants[0].sampleTime * (1 + 2 * allowedGrowth) : 1;
   const sensitivity = (): number =>
     -weight * growthPerDecay * trial.barrierAt(allowedGrowth, true).gradient().at(-1)!;
-  const decay = {
+  return {
     name: decayName(specification),
     violation: Math.max(0, trial.abscissa + decayRate),
-    multiplier: isOptimized ? trial.objective * sensitivity() : Number(!trial.decays),
+    multiplier: solution && trial.isFeasible ? trial.objective * sensitivity() : Number(!trial.decays),
   };
-  if (hinfBound === undefined) return [decay];
-  const share = (solution?.constraints ?? [])
-    .filter(({ name }) => name === 'hinfBound')
-    .reduce(
-      (sum, { multiplier }) => sum + (Array.isArray(multiplier) ? trace(fromRows(multiplier)) : multiplier),
-      0,
-    );
-  const multiplier = isOptimized
-    ? (2 * share * trial.objective) / hinfBound
-    : Number(trial.decays && trial.excess > 0);
-  return [decay, { name: 'hinfBound', violation: trial.excess, multiplier }];
+}
+
+function boundResult(goal: Goal, value: number, { trial, solution }: Design): ConstraintResult {
+  const { name, measure, max = 1 } = goal;
+  const stated = measure === 'damping' ? 1 / max : max;
+  const multiplier =
+    solution && trial.isFeasible
+      ? (shareOf(goal, solution) * trial.objective) / stated
+      : Number(trial.decays && value > max);
+  return { name, violation: violationOf(goal, value), multiplier };
+}
+
+/** The relative fall of what was minimized for a relative loosening of the goal. */
+function shareOf(goal: Goal, { constraints }: Result): number {
+  const sizes = constraints
+    .filter(({ name }) => name === goal.name)
+    .map(({ multiplier }) => (Array.isArray(multiplier) ? trace(fromRows(multiplier)) : multiplier));
+  return 2 * sizes.reduce((sum, size) => sum + size, 0);
 }

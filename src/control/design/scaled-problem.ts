@@ -21,9 +21,9 @@ import type {
   Values,
 } from '../../problem/problem.js';
 import { Coordinates, type Variable } from './coordinates.js';
-import type { GainSpace } from './gain-space.js';
 import { SCALING } from './parameters.js';
 import type { Bound, Evaluation, Program } from './programs.js';
+import { clipped, type Space } from './specification.js';
 import type { Trial } from './trial.js';
 
 interface Visit {
@@ -56,7 +56,7 @@ export class ScaledProblem implements NonlinearProblem {
 
   constructor(
     private readonly program: Program,
-    private readonly space: GainSpace,
+    private readonly space: Space,
     /** Far from a solution the active peaks keep changing, and a convex model takes fewer evaluations. */
     private readonly isConvexified: boolean,
   ) {
@@ -67,9 +67,9 @@ export class ScaledProblem implements NonlinearProblem {
     });
     this.inequalities = constraints.filter(({ order }) => order === 1);
     this.blocks = constraints.filter(({ order }) => order > 1);
-    const variables: Variable[] = Array.from(space.entriesOf(anchor.gain), (value, i) => {
+    const variables: Variable[] = Array.from(anchor.x, (value, i) => {
       const maxStep = SCALING.maxStep * Math.max(Math.abs(value), space.sizes[i]);
-      return { value, lower: -space.limits[i], upper: space.limits[i], maxStep };
+      return { value, lower: space.lower[i], upper: space.upper[i], maxStep };
     });
     if (last) variables.push(last);
     this.start = new Float64Array(variables.length);
@@ -87,7 +87,7 @@ export class ScaledProblem implements NonlinearProblem {
 
   settle(x: Float64Array): Float64Array {
     const best = this.program.bestLast?.(this.trialAt(x));
-    const { count } = this.space;
+    const count = this.space.sizes.length;
     return best === undefined ? x : x.with(count, this.coordinates.coordinateFor(count, best));
   }
 
@@ -134,7 +134,7 @@ export class ScaledProblem implements NonlinearProblem {
   }
 
   private visit(x: ArrayLike<number>): Visit {
-    const { count } = this.space;
+    const count = this.space.sizes.length;
     const matching = (length: number): Visit | undefined =>
       this.visits.findLast((visit) => visit.x.every((value, i) => i >= length || value === x[i]));
     const known = matching(x.length);
@@ -142,7 +142,7 @@ export class ScaledProblem implements NonlinearProblem {
     const variables = this.coordinates.variablesAt(x);
     // A level is not mixed with the gain, so a change of it alone leaves the loops as they are.
     const same = this.program.bestLast && matching(count);
-    const trial = same?.trial ?? this.program.anchor.withGain(this.space.gainOf(variables));
+    const trial = same?.trial ?? this.program.anchor.at(clipped(this.space, variables));
     const last = variables[count] ?? 0;
     this.visits.push({
       x: Float64Array.from(x),
@@ -158,7 +158,7 @@ export class ScaledProblem implements NonlinearProblem {
   private derivativesOf({ term, unit, isByLastVariable }: Bound): DenseMatrix {
     const table = zeros(this.start.length, term.value.data.length);
     table.data.set(scaledMatrix(1 / unit, term.derivatives()).data);
-    if (isByLastVariable) rowOf(table, this.space.count).set(identity(term.value.rows, -1).data);
+    if (isByLastVariable) rowOf(table, this.space.sizes.length).set(identity(term.value.rows, -1).data);
     return table;
   }
 

@@ -2,13 +2,14 @@ import type { Result } from '../../result.js';
 import type { SearchRules, Work } from '../../solve/multi-start.js';
 import type { Calibration } from './designer.js';
 import { BARRIER, MULTI_START } from './parameters.js';
-import { isBetter, type Norm, type Summary } from './trial.js';
+import type { Aim } from './specification.js';
+import { isBetter, type Summary } from './trial.js';
 
-/** Where a start stood under the coarse barrier weight, and the gain that this led to under the fine one. */
+/** Where a start stood under the coarse barrier weight, and the point that this led to under the fine one. */
 export interface Minimum {
-  readonly norm: Norm;
-  readonly coarseSquaredNorm: number;
-  readonly gain: Summary['gain'];
+  readonly aim: Aim;
+  readonly coarsePower: number;
+  readonly x: Float64Array;
 }
 
 export interface Guidance {

@@ -1,23 +1,15 @@
-import type { Plant } from '../../formats/plant.js';
-import { addWork, type Context, type Progress, type Search, type Start } from '../../solve/multi-start.js';
-import { Designer, type Setting, settingOf } from './designer.js';
-import { finish } from './finish.js';
+import type { Result } from '../../result.js';
+import type { Context, Progress, Search, Start, Work } from '../../solve/multi-start.js';
+import { Designer, type Setting } from './designer.js';
+import { finish, type Design } from './finish.js';
 import { LocalSearch } from './local-search.js';
-import { checkControlOptions, type ControlOptions, type ControlResult } from './options.js';
-import { report } from './report.js';
 import type { Outcome, State } from './search-rules.js';
-import { specify } from './specification.js';
 import { firstStart, randomStart } from './starts.js';
 import { isBetter } from './trial.js';
 
 /** Multi-start with pruning: each start is stabilized and roughly minimized, and only the best is refined. */
-export class ControlSearch implements Search<State, Outcome, ControlResult> {
-  private readonly setting: Setting;
-
-  constructor(plant: Plant | readonly Plant[], options: ControlOptions) {
-    checkControlOptions(options);
-    this.setting = settingOf(specify(plant, options), options);
-  }
+export abstract class DesignSearch<Answer extends Result> implements Search<State, Outcome, Answer> {
+  protected abstract readonly setting: Setting;
 
   begin(): State {
     return { guidance: { minima: [] }, values: [], cost: 0 };
@@ -27,30 +19,46 @@ export class ControlSearch implements Search<State, Outcome, ControlResult> {
     const designer = new Designer(this.setting, context, index, guidance.calibration);
     const search = new LocalSearch(designer, guidance);
     const { incumbent } = guidance;
-    const hasFreeEntries = designer.space.count > 0;
-    const trial = hasFreeEntries
+    const trial = designer.hasVariables
       ? await search.improve(await (incumbent ? randomStart(designer, incumbent) : firstStart(designer)))
-      : designer.begin(designer.specification.fixed);
+      : designer.begin(new Float64Array(0));
     const { work, cost, calibration, latest } = designer;
     return {
       ...{ ...work, cost, calibration, latest },
       end: trial.summary(),
       bestIterate: designer.best!.summary(),
-      isFinal: !hasFreeEntries || designer.isPerfect(trial),
+      isFinal: !designer.hasVariables || designer.isPerfect(trial),
       minima: search.newMinima,
     };
   }
 
-  async conclude(progress: Progress<State>, context: Context): Promise<ControlResult> {
-    const { guidance, cost, last, bestIterate, latest } = progress.state;
-    const designer = new Designer(this.setting, context, progress.starts - 1, guidance.calibration);
-    designer.resume(cost, last!.iterations, latest);
-    const trial = designer.trialAt(guidance.incumbent!.gain);
-    let design = designer.space.count > 0 ? await finish(designer, trial) : { trial };
-    if (context.budget.interruption) {
-      const earlier = designer.trialAt(bestIterate!.gain);
-      design = { trial: designer.best && isBetter(designer.best, earlier) ? designer.best : earlier };
-    }
-    return { ...report(designer, design), ...addWork(progress, designer.work) };
+  abstract conclude(progress: Progress<State>, context: Context): Promise<Answer>;
+
+  /** A designer that goes on where the starts have ended, or after them with the `total` work done. */
+  protected resume(
+    progress: Progress<State>,
+    context: Context,
+    setting = this.setting,
+    total: Work = progress,
+  ): Designer {
+    const { state, starts } = progress;
+    const since = total.iterations - progress.iterations;
+    const { budget, onIteration } = context;
+    const counted: Context = {
+      budget,
+      onIteration: onIteration && ((step) => onIteration({ ...step, iteration: since + step.iteration })),
+    };
+    const designer = new Designer(setting, counted, starts - 1, state.guidance.calibration);
+    designer.resume(state.cost, state.last!.iterations + since, state.latest);
+    return designer;
+  }
+
+  /** From the incumbent, unless another point is given. */
+  protected async refine(designer: Designer, state: State, x = state.guidance.incumbent!.x): Promise<Design> {
+    const trial = designer.trialAt(x);
+    const design = designer.hasVariables ? await finish(designer, trial) : { trial };
+    if (!designer.budget.interruption) return design;
+    const earlier = designer.trialAt(state.bestIterate!.x);
+    return { trial: designer.best && isBetter(designer.best, earlier) ? designer.best : earlier };
   }
 }

@@ -2,7 +2,7 @@ import { addMatrix } from '../../linalg/blocks.js';
 import { identity, rowOf, scaledMatrix, zeros, type DenseMatrix } from '../../linalg/dense.js';
 import { addScaled } from '../../linalg/vector.js';
 
-/** A smooth function at one point. Its variables are the free entries of the gain and then one more. */
+/** A smooth function at one point. Its variables are the gain's entries, or the design's variables, and then one more. */
 export interface Term {
   readonly value: number;
   gradient(): Float64Array;
@@ -12,7 +12,7 @@ export interface Term {
 /** The same for a function whose value is a symmetric matrix. */
 export interface MatrixTerm {
   readonly value: DenseMatrix;
-  /** One row for each free entry of the gain, which holds the entries of that derivative. */
+  /** One row for each variable but the last, which holds the entries of that derivative. */
   derivatives(): DenseMatrix;
   /** Of the inner product with the multiplier. */
   hessian(multiplier: DenseMatrix): DenseMatrix;
@@ -54,6 +54,10 @@ export function logarithm(term: Term): Term {
 export function lastVariable(value: number, entryCount: number): Term {
   const gradient = new Float64Array(entryCount + 1).fill(1, entryCount);
   return { value, gradient: () => gradient, hessian: () => zeros(entryCount + 1) };
+}
+
+export function constantTerm(value: number, entryCount: number): Term {
+  return { value, gradient: () => new Float64Array(entryCount + 1), hessian: () => zeros(entryCount + 1) };
 }
 
 export function asMatrix(term: Term): MatrixTerm {

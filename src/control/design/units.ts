@@ -18,19 +18,43 @@ export interface Units {
   readonly measurements: Float64Array;
 }
 
+type Dynamics = Pick<PlantMatrices, 'A' | 'B' | 'C' | 'sampleTime'>;
+
 // A pole this much slower than the fastest is taken for an integrator.
 const INTEGRATOR_SPEED = 1e-6;
 // Only the orders of magnitude matter.
 const BALANCING_SWEEPS = 20;
 
 /** `leastRate` is how fast the closed loop has to be. */
-export function unitsOf(plant: PlantMatrices, leastRate: number): Units {
-  const speeds = poleSpeeds(plant).map((speed) => Math.max(speed, leastRate));
+export function unitsOf(plant: Dynamics, leastRate: number): Units {
+  return unitsAt(
+    plant,
+    poleSpeeds(plant).map((speed) => Math.max(speed, leastRate)),
+  );
+}
+
+/** For a plant whose dynamics have these speeds. */
+export function unitsAt(plant: Dynamics, speeds: number[]): Units {
   const rate = speeds.sort((a, b) => a - b)[Math.floor(speeds.length / 2)];
   const states = new Float64Array(plant.A.rows).fill(1);
   for (let sweep = 0; sweep < BALANCING_SWEEPS; sweep++) balance(plant, rate, states);
   const [slowest, fastest] = [Math.min(...speeds), Math.max(...speeds)];
   return { slowest, rate, fastest, states, ...signalSizes(plant, rate, states) };
+}
+
+/** The same plant or system, with each state measured in its typical size. */
+export function withUnitStates<Given extends Dynamics & Partial<PlantMatrices>>(
+  given: Given,
+  { states }: Pick<Units, 'states'>,
+): Given {
+  const driving = (matrix: DenseMatrix): DenseMatrix => scaleEntries(matrix, (i) => 1 / states[i]);
+  const seeing = (matrix: DenseMatrix): DenseMatrix => scaleEntries(matrix, (_, j) => states[j]);
+  const { A, B, C, B1, C1 } = given;
+  return {
+    ...given,
+    ...{ A: scaleEntries(A, (i, j) => states[j] / states[i]), B: driving(B), C: seeing(C) },
+    ...(B1 && C1 && { B1: driving(B1), C1: seeing(C1) }),
+  };
 }
 
 /** With random weights on the states and inputs. Other weights lead to other gains. */
@@ -59,7 +83,7 @@ export function wantedSpeed({ A, B, C1, D12, sampleTime }: PlantMatrices): numbe
   return Math.min(Math.max(0, ...speeds), sampleTime > 0 ? 1 : Infinity);
 }
 
-function poleSpeeds({ A, sampleTime }: PlantMatrices): number[] {
+function poleSpeeds({ A, sampleTime }: Dynamics): number[] {
   const rest = sampleTime > 0 ? 1 : 0;
   const speeds = (eigenvalues(A) ?? []).map(({ re, im }) => Math.hypot(re - rest, im));
   const least = Math.max(INTEGRATOR_SPEED * Math.max(...speeds), 1e3 * Number.EPSILON * normInf(A.data));
@@ -68,7 +92,7 @@ function poleSpeeds({ A, sampleTime }: PlantMatrices): number[] {
 }
 
 function signalSizes(
-  { B, C }: PlantMatrices,
+  { B, C }: Dynamics,
   rate: number,
   states: Float64Array,
 ): Pick<Units, 'inputs' | 'measurements'> {
@@ -83,7 +107,7 @@ function rowNorms(matrix: DenseMatrix): Float64Array {
 }
 
 /** One sweep of Osborne's balancing, in which the inputs and measurements act on a state as other states do. */
-function balance(plant: PlantMatrices, rate: number, states: Float64Array): void {
+function balance(plant: Dynamics, rate: number, states: Float64Array): void {
   const { A, B, C } = plant;
   const { inputs, measurements } = signalSizes(plant, rate, states);
   const at = (matrix: DenseMatrix, i: number, j: number): number =>

@@ -5,7 +5,7 @@ import type { Complex } from '../../linalg/complex.js';
 import { closedLoop } from '../analysis/feedback.js';
 import { plotFrequencies, singularValuesOf } from '../analysis/responses.js';
 import { inSchurForm, readSystem, type SchurSystem } from '../analysis/system.js';
-import { checkPlants } from '../design/specification.js';
+import { checkPlants } from '../controller/specify.js';
 import { linearAxis, logarithmicAxis, signedLogarithmicAxis, type Axis } from './axis.js';
 import { INK, Panel } from './panel.js';
 

@@ -2,7 +2,7 @@ import { Budget } from '../../base/budget.js';
 import type { Plant } from '../../formats/plant.js';
 import { multiStart } from '../../solve/multi-start.js';
 import { checkControlOptions, type ControlOptions, type ControlResult } from './options.js';
-import { CONTROL_RULES } from './search-rules.js';
+import { CONTROL_RULES } from '../design/search-rules.js';
 import { ControlSearch } from './search.js';
 
 /** Finds one output feedback controller for the plant or plants. It needs no stabilizing start. */

@@ -1,67 +1,81 @@
 import type { Random } from '../../base/random.js';
-import { copy, zeros, type DenseMatrix } from '../../linalg/dense.js';
+import { zeros, type DenseMatrix } from '../../linalg/dense.js';
 import { inSchurForm, type SchurSystem } from '../analysis/system.js';
 import { withTransfer } from '../analysis/transfer.js';
-import { EXTREMES, SAMPLING } from './parameters.js';
-import type { Specification } from './specification.js';
-import { unitsOf, wantedSpeed, type Units } from './units.js';
+import { EXTREMES, SAMPLING } from '../design/parameters.js';
+import { clipped, type Space } from '../design/specification.js';
+import type { ControlSpecification } from './specify.js';
+import { unitsOf, wantedSpeed, type Units } from '../design/units.js';
 
-/** The gains that the pattern and the bound allow. */
-export class GainSpace {
-  readonly count: number;
-  /** For each free entry, a size at which it starts to move the poles. */
+// An entry within this share of its limit is held by it.
+const AT_LIMIT = 1e-4;
+
+/** The free entries of the gains that the pattern and the bound allow. */
+export class GainSpace implements Space {
   readonly sizes: Float64Array;
-  readonly limits: Float64Array;
-  /** 1, or less by as much as the plant's poles are too slow to set the scale of a design. */
+  readonly lower: Float64Array;
+  readonly upper: Float64Array;
   readonly speedRatio: number;
-  private readonly places: readonly number[];
   private readonly openLoop: SchurSystem;
 
   constructor(
-    private readonly specification: Specification,
+    private readonly specification: ControlSpecification,
     private readonly units: Units,
   ) {
-    const { entries, fixed, hinfBound, maxGain, objective, plants } = specification;
+    const { entries, goals, maxGain, plants } = specification;
     const { A, B, C, sampleTime } = plants[0];
     this.openLoop = inSchurForm({ A, B, C, D: zeros(C.rows, B.columns), sampleTime });
-    this.count = entries.length;
-    this.places = entries.map(({ row, column }) => row * fixed.columns + column);
     const sizesIn = ({ inputs, measurements }: Units): Float64Array =>
       Float64Array.from(entries, ({ row, column }) => inputs[row] / measurements[column]);
     this.sizes = sizesIn(units);
-    const speed = objective === 'stabilize' && hinfBound === undefined ? 0 : wantedSpeed(plants[0]);
+    const speed = goals.every(({ measure }) => measure === 'damping') ? 0 : wantedSpeed(plants[0]);
     this.speedRatio = Math.min(1, (EXTREMES.slowPoles * units.fastest) / speed || 1);
     const wanted = this.speedRatio < 1 ? sizesIn(unitsOf(plants[0], speed)) : this.sizes;
-    this.limits = this.sizes.map(
+    this.upper = this.sizes.map(
       (size, i) => maxGain ?? Math.max(EXTREMES.gain * size, EXTREMES.gainAtWantedSpeed * wanted[i] || 0),
     );
+    this.lower = this.upper.map((limit) => -limit);
   }
 
-  entriesOf(gain: DenseMatrix): Float64Array {
-    return Float64Array.from(this.places, (place) => gain.data[place]);
+  first(random: Random): { x: Float64Array; isGuess: boolean } {
+    const { start, order } = this.specification;
+    if (start) return { x: clipped(this, this.entriesOf(start)), isGuess: true };
+    // A dynamic controller of zeros is a stationary point.
+    return { x: order === 0 ? new Float64Array(this.sizes.length) : this.draw(random), isGuess: false };
   }
 
-  /** With these free entries, cut to their limits. */
-  gainOf(entries: ArrayLike<number>): DenseMatrix {
-    const gain = copy(this.specification.fixed);
-    this.places.forEach(
-      (place, i) => (gain.data[place] = Math.max(-this.limits[i], Math.min(this.limits[i], entries[i]))),
-    );
-    return gain;
+  isLimited(): boolean {
+    return this.specification.maxGain !== undefined;
+  }
+
+  isAtLimit(x: Float64Array): boolean {
+    return x.some((entry, i) => Math.abs(entry) >= (1 - AT_LIMIT) * this.upper[i]);
+  }
+
+  limitsAt(x: Float64Array): string[] {
+    return [
+      ...(this.isLimited() && this.isAtLimit(x) ? ['maxGain'] : []),
+      ...(this.specification.hasPattern ? ['fixed'] : []),
+    ];
+  }
+
+  shown(x: Float64Array): number[] {
+    return Array.from(this.specification.plants[0].gainAt(x).matrix.data);
+  }
+
+  private entriesOf({ columns, data }: DenseMatrix): Float64Array {
+    return Float64Array.from(this.specification.entries, ({ row, column }) => data[row * columns + column]);
   }
 
   /** A random gain whose loop gain is near 1 at a random speed among the plant's. */
-  draw(random: Random): DenseMatrix {
+  draw(random: Random): Float64Array {
     const { slowest, fastest } = this.units;
     const speed = slowest * (fastest / slowest) ** random.uniform() * Math.exp(random.normal());
     const size = SAMPLING.maxLoopGain ** (random.uniform() ** 2) * Math.exp(random.normal());
-    return this.gainOf(this.crossoverSizes(speed).map((crossover) => size * crossover * random.normal()));
-  }
-
-  /** A random gain whose entries are mostly within a factor of a few of the given one's. */
-  drawNear(gain: DenseMatrix, random: Random): DenseMatrix {
-    const size = Math.exp(random.normal());
-    return this.gainOf(this.entriesOf(gain).map((entry) => size * entry * (1 + random.normal())));
+    return clipped(
+      this,
+      this.crossoverSizes(speed).map((crossover) => size * crossover * random.normal()),
+    );
   }
 
   /** Scales of inputs times scales of measurements that give every row and column of the response a norm near 1. */
