@@ -14,6 +14,7 @@ test.each([
   'minimize sqrt([x, y]*[2, 1; 1, 2]*[x; y]) + norm([x; y], 3) + norm(P) + norm_nuc(P)',
   'maximize logdet(P) + lambda_min(P) + log(p*q) + sqrt(p*q) + min(x, log(y))',
   'minimize x^3; x >= 1',
+  'norm([exp(x); -y^2]) <= sqrt(p)',
   "variable z{3000}(2); minimize exp(x) + sum(z{k}'*[2, 1; 1, 2]*z{k} for k = 1:3000)",
   'x^2 - x*y + y^2 <= log(p); [-exp(x), y; y, sqrt(q)] >> 0',
 ])('%s is convex', (statements) => expect(isConvex(statements)).toBe(true));
@@ -33,6 +34,8 @@ test.each([
   'minimize lambda_max([0, x^2 - 1; x^2 - 1, 0])',
   'exp(x) == y',
   'norm([x^2 - 1; y]) <= 0.5',
+  'norm([sqrt(p); sqrt(q)]) <= x^2',
+  'norm([sqrt(p); y]) <= x',
   'abs(x) >= 1',
 ])('%s is not', (statements) => expect(isConvex(statements)).toBe(false));
 
@@ -48,7 +51,14 @@ const FORMS = [
   ...[2, 2, 3, 4, 0.5, 1.5, -1, -2, -0.5].map((exponent) => `(@)^${exponent}`),
   ...['+', '+', '+', '-', '-', '*', '*', '/', '/'].map((operator) => `(@ ${operator} @)`),
   ...['max(@, @)', 'min(@, @)', 'norm([@; @])', 'norm([@; @], 1)', 'logsumexp([@; @])', '0.5^(@)', '2*@'],
-  ...['x*log(@)', 'y*log(y/@)', 'lambda_max([@, x; x, @])', 'logdet([@, y; y, @])', 'norm_nuc([@, x; 1, @])'],
+  ...[
+    'x*log(@)',
+    'sqrt(x^2 + @*y + y^2)',
+    'y*log(y/@)',
+    'lambda_max([@, x; x, @])',
+    'logdet([@, y; y, @])',
+    'norm_nuc([@, x; 1, @])',
+  ],
 ];
 const LEAVES = ['x', 'y', 'x', 'y', '(x - y)', '(1 - x)', '(y + 0.5)', '0.7', '2'];
 const INTERVALS = [

@@ -16,6 +16,10 @@ describe('a kink that is pushed in its convex direction is solved', () => {
     ['variable x; maximize lambda_min([x, 1; 1, -x]) + 3', 2],
     ['variable x; minimize norm([1, 0; 0, 5] - x*eye(2))', 2],
     ['variable z complex; minimize max(abs(z - [1; 1i; -1]))', 1],
+    ['variable x(3); maximize sum(x); norm([norm(x(1:2), Inf); max(x(3), 0)]) <= 1', Math.sqrt(5)],
+    // With Q = [2, 1; 1, 2], the largest x₁ on the ellipse is √(Q⁻¹)₁₁, which is below 1.
+    ["variable x(2); maximize x(1); sqrt(x'*[2, 1; 1, 2]*x) <= 1", Math.sqrt(2 / 3)],
+    ["variable x(2) = 1; minimize sqrt(x'*[2, 1; 1, 2]*x) - x(1) + 1", 1],
     ['variable x; minimize max(exp(x), exp(2 - x))', Math.E],
     ['variable x(2); maximize log(2 - norm(x - 1, 1))', Math.LN2],
   ])('%s', async (text, objective) => {

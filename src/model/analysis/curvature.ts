@@ -1,5 +1,6 @@
 // The composition rules for convex functions (Boyd and Vandenberghe, "Convex Optimization", section 3.2).
 import { DOT, EIGENVALUES, LOGDET, ONE } from '../tape/tape.js';
+import { DOWN, entryDirection, UP } from './pressure.js';
 import { powerProfile, profileOf, signOver, type Profile } from './profiles.js';
 import { quadraticSign } from './quadratic.js';
 import type { Ranges } from './ranges.js';
@@ -57,9 +58,13 @@ export class Curvatures {
     return this.byRules(slot);
   }
 
-  /** Whether a symmetric matrix is convex or concave in the semidefinite order, by its diagonal. */
+  /** Whether a symmetric matrix is convex or concave in the semidefinite order, by its diagonal. Or a cone's column. */
   isMatrix(shape: 'convex' | 'concave', order: number, slots: Int32Array): boolean {
-    return slots.every((slot, k) => (k % (order + 1) === 0 ? this.of(slot)[shape] : isAffine(this.of(slot))));
+    return slots.every((slot, k) => {
+      const entry = this.of(slot);
+      const direction = entryDirection(order, slots, k, this.ranges) * (shape === 'convex' ? 1 : -1);
+      return (direction === UP || entry.convex) && (direction === DOWN || entry.concave);
+    });
   }
 
   private byRules(slot: number): Curvature {

@@ -5,6 +5,7 @@ import { normInf } from '../../linalg/vector.js';
 import type { Origin } from '../definition.js';
 import { gather } from '../tape/int-list.js';
 import { DOT, EIGENVALUES, LOGDET, SOLVE } from '../tape/tape.js';
+import { normedVector } from './norms.js';
 import { convexDirection, DIRECTIONS, EXACT, type Pressure } from './pressure.js';
 import { profileOf } from './profiles.js';
 import type { TapeReader } from './reader.js';
@@ -123,7 +124,7 @@ export class Diagnosis {
       const spectrum = symmetricEigenvalues({ rows: order, columns: order, data: gather(values, slots) });
       return spectrum[order - count] - spectrum[order - count - 1] <= NEAR * Math.max(1, normInf(spectrum));
     }
-    const entries = reader.normedVector(slot);
+    const entries = normedVector(reader, slot)?.flat();
     if (entries) return entries.every(([, entry]) => Math.abs(values[entry]) <= this.leeway(entry));
     const [a, b] = reader.arguments(slot);
     return Math.abs(values[a] - values[b]) <= this.leeway(a) + this.leeway(b);
@@ -132,7 +133,7 @@ export class Diagnosis {
   /** Only an edge at which the function stays finite can be reached. */
   private isAtEdge(slot: number): boolean {
     const profile = profileOf(this.reader, slot);
-    if (!profile || this.reader.normedVector(slot)) return false;
+    if (!profile || normedVector(this.reader, slot)) return false;
     const { argument, domain, value } = profile;
     return domain.some(
       (edge) =>

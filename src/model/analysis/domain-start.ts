@@ -8,6 +8,7 @@ import type { CompiledModel } from '../compile.js';
 import { gather } from '../tape/int-list.js';
 import { FIRST_VARIABLE, LOGDET, SOLVE } from '../tape/tape.js';
 import { impliedBounds } from './convexity.js';
+import { normedVector } from './norms.js';
 import { profileOf } from './profiles.js';
 import type { Bounds } from './ranges.js';
 import type { TapeReader } from './reader.js';
@@ -95,7 +96,7 @@ function margins(reader: TapeReader): Margin[] {
       add(pole, values[pole] < 0 ? -1 : 1);
     } else if (profile) {
       // A norm is defined at zero.
-      if (profile.domain[0] > -Infinity && !reader.normedVector(slot)) add(a, 1, profile.domain[0]);
+      if (profile.domain[0] > -Infinity && !normedVector(reader, slot)) add(a, 1, profile.domain[0]);
       if (profile.domain[1] < Infinity) add(a, -1, profile.domain[1]);
     } else if (name === 'relativeEntropy' || name === 'power') {
       add(a, 1);

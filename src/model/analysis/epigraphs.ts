@@ -5,7 +5,8 @@ import { tabulate, triangleEntry } from '../graph/node.js';
 import { compileOutputs, type Label, type Outputs, type StatedBlock, type StatedRow } from '../outputs.js';
 import { TapeBuilder } from '../tape/builder.js';
 import { gather } from '../tape/int-list.js';
-import { DOT, FIRST_VARIABLE, INPUT, LOGDET, ONE, SOLUTION, SOLVE } from '../tape/tape.js';
+import { DOT, FIRST_VARIABLE, INPUT, LOGDET, SOLUTION, SOLVE } from '../tape/tape.js';
+import type { Combination } from './norms.js';
 import { DIRECTIONS, DOWN, entryDirection, EXACT, type Kink, type Pressure } from './pressure.js';
 import type { Bounds, Ranges } from './ranges.js';
 import type { TapeReader } from './reader.js';
@@ -97,7 +98,7 @@ export class Epigraphs {
   }
 
   private copyOfMatrix(order: number, slots: Int32Array): Int32Array {
-    return slots.map((slot, k) => this.copyOf(slot, entryDirection(order, k)));
+    return slots.map((slot, k) => this.copyOf(slot, entryDirection(order, slots, k, this.ranges)));
   }
 
   private copy(slot: number, direction: number): number {
@@ -140,19 +141,30 @@ export class Epigraphs {
       for (const [sign, piece] of kink.pieces) {
         if (!reader.isConstant(piece)) {
           const copy = this.copyOf(piece, sign * direction);
-          this.rows.push({ ...label, slot: this.combination(direction * sign, copy, -direction, variable) });
+          this.rows.push({
+            ...label,
+            slot: this.combination([
+              [direction * sign, copy],
+              [-direction, variable],
+            ]),
+          });
         } else if (direction === DOWN) lower[index] = Math.max(lower[index], reader.values[piece]);
         else upper[index] = Math.min(upper[index], reader.values[piece]);
       }
     } else if (kink.kind === 'norm') {
-      const vector = kink.entries.map(([factor, entry]) =>
-        this.combination(factor, this.copyOf(entry, ranges.sign(entry))),
+      const vector = kink.entries.map((terms) =>
+        this.combination(terms.map(([factor, entry]) => [factor, this.copyOf(entry, ranges.sign(entry))])),
       );
       this.secondOrderCone(label, variable, vector);
     } else {
       const { order, slots } = reader.matrix(slot);
       const shifted = this.copyOfMatrix(order, slots).map((entry, k) =>
-        k % (order + 1) === 0 ? this.combination(1, entry, -1, variable) : entry,
+        k % (order + 1) === 0
+          ? this.combination([
+              [1, entry],
+              [-1, variable],
+            ])
+          : entry,
       );
       this.blocks.push({ ...label, order, slots: shifted });
     }
@@ -165,7 +177,7 @@ export class Epigraphs {
     const { order, slots, count } = this.reader.matrix(slot);
     const places = diagonalBlocks(order, count);
     const entries = this.copyOfMatrix(order, slots).map((entry, k) =>
-      places[k] < 0 ? entry : this.combination(-1, first + places[k]),
+      places[k] < 0 ? entry : this.combination([[-1, first + places[k]]]),
     );
     this.blocks.push({ ...label, order, slots: entries });
     const half = builder.constant(0.5);
@@ -174,14 +186,13 @@ export class Epigraphs {
   }
 
   private secondOrderCone(label: Label, bound: number, vector: readonly number[]): void {
-    const slots = new Int32Array([this.combination(-1, bound), ...vector]);
+    const slots = new Int32Array([this.combination([[-1, bound]]), ...vector]);
     this.blocks.push({ ...label, order: slots.length, slots });
   }
 
-  private combination(factor: number, slot: number, otherFactor = 0, other = ONE): number {
+  private combination(terms: Combination): number {
     const { builder } = this;
-    builder.addProduct(builder.constant(factor), slot);
-    builder.addProduct(builder.constant(otherFactor), other);
+    for (const [factor, slot] of terms) builder.addProduct(builder.constant(factor), slot);
     return builder.endDot();
   }
 }

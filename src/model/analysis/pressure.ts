@@ -1,6 +1,7 @@
 // Which way the objective and the constraints push each slot, and so which kinks an epigraph can replace.
 import type { Outputs } from '../outputs.js';
 import { DOT, EIGENVALUES, FIRST_VARIABLE } from '../tape/tape.js';
+import { type Combination, normedVector } from './norms.js';
 import { profileOf, signOver } from './profiles.js';
 import type { Ranges } from './ranges.js';
 import type { TapeReader } from './reader.js';
@@ -17,7 +18,7 @@ export type Signed = readonly [sign: number, slot: number];
 /** What the variable that stands in for a kink must bound, from the side that the kink is pushed from. */
 export type Kink =
   | { readonly kind: 'pieces'; readonly pieces: readonly Signed[] }
-  | { readonly kind: 'norm'; readonly entries: readonly (readonly [factor: number, slot: number])[] }
+  | { readonly kind: 'norm'; readonly entries: readonly Combination[] }
   | { readonly kind: 'eigenvalues' };
 
 // A nonlinear norm of more entries than this, and than it has variables, is a fit that is seldom exact. Smooth
@@ -29,11 +30,13 @@ export function convexDirection(reader: TapeReader, slot: number): number {
   const name = reader.functionAt(slot);
   if (name === 'min') return UP;
   const isConvex = name === 'abs' || name === 'max' || reader.tape.steps[slot] === EIGENVALUES;
-  return isConvex || (name && reader.normedVector(slot)) ? DOWN : EXACT;
+  return isConvex || (name && normedVector(reader, slot)) ? DOWN : EXACT;
 }
 
-export function entryDirection(order: number, entry: number): number {
-  return entry % (order + 1) === 0 ? DOWN : EXACT;
+/** How a matrix inequality pushes an entry: down on its diagonal, and in a cone's vector toward zero. */
+export function entryDirection(order: number, slots: Int32Array, entry: number, ranges: Ranges): number {
+  if (entry % (order + 1) === 0) return DOWN;
+  return slots.length === order ? ranges.sign(slots[entry]) : EXACT;
 }
 
 export class Pressure {
@@ -71,7 +74,9 @@ export class Pressure {
     for (const slot of outputs.inequalities.slots) this.push(slot, DOWN);
     outputs.blocks.forEach(({ slots }, k) => {
       const { order } = outputs.constraints.blocks[k];
-      slots.forEach((slot, entry) => this.push(slot, entryDirection(order, entry)));
+      slots.forEach((slot, entry) =>
+        this.push(slot, entryDirection(order, slots, entry, ranges), entry > 0 && slots.length === order),
+      );
     });
     for (let slot = steps.length - 1; slot >= FIRST_VARIABLE; slot--)
       for (const direction of DIRECTIONS) if (this.isPushed(slot, direction)) this.passOn(slot, direction);
@@ -136,10 +141,10 @@ export class Pressure {
       if (kink.kind === 'pieces') {
         for (const [sign, piece] of kink.pieces) this.push(piece, sign * direction, isGuarded);
       } else if (kink.kind === 'norm') {
-        for (const [, entry] of kink.entries) this.push(entry, ranges.sign(entry), true);
+        for (const [, entry] of kink.entries.flat()) this.push(entry, ranges.sign(entry), true);
       } else {
         const { order, slots } = reader.matrix(slot);
-        slots.forEach((entry, k) => this.push(entry, entryDirection(order, k), isGuarded));
+        slots.forEach((entry, k) => this.push(entry, entryDirection(order, slots, k, ranges), isGuarded));
       }
       return;
     }
@@ -156,10 +161,12 @@ export class Pressure {
     const { reader } = this;
     const { starts } = reader.evaluator.plan.sparsity;
     if (reader.tape.steps[slot] === EIGENVALUES) return { kind: 'eigenvalues' };
-    const entries = reader.normedVector(slot);
+    const entries = normedVector(reader, slot);
     if (!entries) return { kind: 'pieces', pieces: this.pieces(slot) };
     const isLong = entries.length > Math.max(LONGEST_CURVED_CONE, starts[slot + 1] - starts[slot]);
-    const isCurved = entries.some(([, entry]) => reader.tape.degrees[entry] > 1 && !this.hasKink[entry]);
+    const isCurved = entries
+      .flat()
+      .some(([, entry]) => reader.tape.degrees[entry] > 1 && !this.hasKink[entry]);
     return isLong && isCurved ? undefined : { kind: 'norm', entries };
   }
 

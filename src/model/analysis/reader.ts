@@ -92,18 +92,6 @@ export class TapeReader {
     return result;
   }
 
-  /** The vector of which a slot is the Euclidean norm, if that can be zero. */
-  normedVector(slot: number): [factor: number, slot: number][] | undefined {
-    const [square, exponent] = this.arguments(slot);
-    const name = this.functionAt(slot);
-    const isRoot =
-      name === 'power' ? this.isConstant(exponent) && this.values[exponent] === 0.5 : name === 'sqrt';
-    if (!isRoot || this.tape.steps[square] !== DOT) return undefined;
-    const terms = this.expanded(this.products(square));
-    const isNorm = terms.every(([factor, a, b]) => a === b && factor >= 0 && !this.isConstant(a));
-    return isNorm ? terms.map(([factor, a]) => [Math.sqrt(factor), a]) : undefined;
-  }
-
   /** Calls `visit` with each partial derivative where the evaluator last differentiated. */
   forEachSlope(slot: number, visit: (variable: number, slope: number) => void): void {
     const { starts, variables } = this.evaluator.plan.sparsity;
