@@ -14,6 +14,31 @@ enum Progress { FINISHED, UNFINISHED, OUT_OF_ROOM };
 int triangle(int order) { return size_t(order) * (order + 1) / 2; }
 int plain(int index) { return index < 0 ? ~index : index; }
 
+HOT_LOOP void gatherMagnitudes(const Factorization& s, double* magnitudes) {
+  const int *sources = s.analysis->sources, count = s.analysis->starts[s.analysis->order];
+  const double* values = s.values;
+#pragma clang loop vectorize(disable) unroll(disable)
+  for (int k = 0; k < count; k++) magnitudes[k] = fabs(values[sources[k]]);
+}
+
+HOT_LOOP void equilibrateOnce(const Factorization& s, const double* magnitudes, double* sizes) {
+  const int *starts = s.analysis->starts, *rows = s.analysis->rows, order = s.analysis->order;
+  double* scales = s.scales;
+  clear(order, sizes);
+  for (int j = 0; j < order; j++) {
+    Pair largest = both(sizes[j]);
+    double scale = scales[j];
+#pragma clang loop vectorize(disable) unroll(disable)
+    for (int k = starts[j]; k < starts[j + 1]; k++) {
+      // The maximum of pairs takes no branch.
+      Pair size = both(magnitudes[k] * scale * scales[rows[k]]);
+      sizes[rows[k]] = __builtin_wasm_pmax_f64x2(both(sizes[rows[k]]), size)[0];
+      largest = __builtin_wasm_pmax_f64x2(largest, size);
+    }
+    if (largest[0] > 0) scales[j] /= sqrt(largest[0]);
+  }
+}
+
 // Lists the front's indices: those that its children delayed, its own, and its border. False if there is no room.
 HOT_LOOP bool listIndices(Factorization& s, int f) {
   const Analysis& a = *s.analysis;
@@ -131,19 +156,10 @@ KERNEL bool sparseBeginFactoring(Factorization& s) {
   s.positive = s.negative = s.front = s.triedEnd = s.numbersUsed = s.indicesUsed = s.largestFront = 0;
   s.stackTop = s.numberRoom;
   if (!(largestMagnitude(a.entryCount, s.values) < INFINITY)) return false;
-  Temporary<double> sizes(a.order);
+  Temporary<double> sizes(a.order), magnitudes(a.starts[a.order]);
+  gatherMagnitudes(s, magnitudes);
   for (int j = 0; j < a.order; j++) s.scales[j] = 1;
-  for (int pass = 0; pass < SCALING_PASSES; pass++) {
-    clear(a.order, sizes);
-    for (int j = 0; j < a.order; j++) {
-      for (int k = a.starts[j]; k < a.starts[j + 1]; k++) {
-        int i = a.rows[k];
-        double size = fabs(s.values[a.sources[k]]) * s.scales[j] * s.scales[i];
-        sizes[i] = max(sizes[i], size), sizes[j] = max(sizes[j], size);
-      }
-    }
-    for (int j = 0; j < a.order; j++) s.scales[j] /= sizes[j] > 0 ? sqrt(sizes[j]) : 1;
-  }
+  for (int pass = 0; pass < SCALING_PASSES; pass++) equilibrateOnce(s, magnitudes, sizes);
   return true;
 }
 

@@ -2,6 +2,7 @@
 // matrix [t, vᵀ; v, t·I], whose extreme eigenvalues are t ± ‖v‖. It has one diagonal entry, t, and one unit, and two
 // columns pair by their dot product. So sums, `addToDiagonal` and `trace` serve for both kinds, as do the functions here.
 import { isPositiveDefinite } from './cholesky.js';
+import { componentsOf, mapComponents } from './components.js';
 import { addToDiagonal, type DenseMatrix, scaledMatrix, scaledOnBothSides, trace, zeros } from './dense.js';
 import { symmetricEigenvalues } from './eigen.js';
 import { mapEigenvalues, positivePart } from './spectral.js';
@@ -19,7 +20,8 @@ export function tailNorm(data: Float64Array, first = 0, end = data.length): numb
 
 /** Whether all eigenvalues of factor·block + shift·I are positive. */
 export function isInterior(block: DenseMatrix, factor = 1, shift = 0): boolean {
-  if (block.columns !== 1) return isPositiveDefinite(block, factor, shift);
+  if (block.columns !== 1)
+    return componentsOf(block).every((part) => isPositiveDefinite(part, factor, shift));
   const least = factor * block.data[0] + shift - Math.abs(factor) * tailNorm(block.data);
   return least > 0 && least < Infinity;
 }
@@ -27,12 +29,12 @@ export function isInterior(block: DenseMatrix, factor = 1, shift = 0): boolean {
 export function largestEigenvalue(block: DenseMatrix): number {
   return block.columns === 1
     ? block.data[0] + tailNorm(block.data)
-    : symmetricEigenvalues(block)[block.rows - 1];
+    : Math.max(...componentsOf(block).map((part) => symmetricEigenvalues(part)[part.rows - 1]));
 }
 
 /** The block with the same eigenvectors and changed eigenvalues. */
 export function spectralMap(block: DenseMatrix, change: (eigenvalue: number) => number): DenseMatrix {
-  if (block.columns !== 1) return mapEigenvalues(block, change);
+  if (block.columns !== 1) return mapComponents(block, (part) => mapEigenvalues(part, change));
   const radius = tailNorm(block.data);
   const [lower, upper] = [change(block.data[0] - radius), change(block.data[0] + radius)];
   const result = scaledMatrix(radius && (upper - lower) / (2 * radius), block);
@@ -42,7 +44,9 @@ export function spectralMap(block: DenseMatrix, change: (eigenvalue: number) => 
 
 /** The nearest block without negative eigenvalues. */
 export function projected(block: DenseMatrix): DenseMatrix {
-  return block.columns === 1 ? spectralMap(block, (value) => Math.max(0, value)) : positivePart(block);
+  return block.columns === 1
+    ? spectralMap(block, (value) => Math.max(0, value))
+    : mapComponents(block, positivePart);
 }
 
 /** D·block·D, with one factor for each diagonal entry. */

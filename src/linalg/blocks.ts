@@ -57,3 +57,25 @@ export function scaleEntries(a: DenseMatrix, factor: (row: number, column: numbe
   }
   return result;
 }
+
+/** The entries in these rows and columns. */
+export function submatrix(a: DenseMatrix, rows: readonly number[], columns = rows): DenseMatrix {
+  const part = zeros(rows.length, columns.length);
+  for (let i = 0, k = 0; i < rows.length; i++) {
+    const first = rows[i] * a.columns;
+    for (let j = 0; j < columns.length; j++) part.data[k++] = a.data[first + columns[j]];
+  }
+  return part;
+}
+
+export function setSubmatrix(
+  a: DenseMatrix,
+  part: DenseMatrix,
+  rows: readonly number[],
+  columns = rows,
+): void {
+  for (let i = 0, k = 0; i < rows.length; i++) {
+    const first = rows[i] * a.columns;
+    for (let j = 0; j < columns.length; j++) a.data[first + columns[j]] = part.data[k++];
+  }
+}

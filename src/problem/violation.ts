@@ -1,5 +1,4 @@
-import { largestEigenvalue } from '../linalg/block-algebra.js';
-import { isPositiveDefinite } from '../linalg/cholesky.js';
+import { isInterior, largestEigenvalue } from '../linalg/block-algebra.js';
 import type { DenseMatrix } from '../linalg/dense.js';
 import { allFinite, normInf } from '../linalg/vector.js';
 import type { Constraint, NonlinearProblem, PerConstraint } from './problem.js';
@@ -64,7 +63,7 @@ export function measureViolation(
 function blockViolation(block: DenseMatrix): number {
   if (!allFinite(block.data)) return NaN;
   if (block.columns === 1) return Math.max(0, largestEigenvalue(block));
-  if (block.rows === 0 || isPositiveDefinite(block, -1, SMALLEST)) return 0;
+  if (block.rows === 0 || isInterior(block, -1, SMALLEST)) return 0;
   const eigenvalue = largestEigenvalue(block);
   let [low, high] = [SMALLEST, RESOLVED * normInf(block.data)];
   if (eigenvalue > high || high <= NEGLIGIBLE) return Math.max(0, eigenvalue);
@@ -72,7 +71,7 @@ function blockViolation(block: DenseMatrix): number {
   high *= 2;
   for (let step = 0; step < BISECTIONS; step++) {
     const middle = Math.sqrt(low) * Math.sqrt(high);
-    if (isPositiveDefinite(block, -1, middle)) high = middle;
+    if (isInterior(block, -1, middle)) high = middle;
     else low = middle;
   }
   return high;

@@ -31,7 +31,8 @@ export class Session implements Run {
   subsolver: SubsolverName | null = null;
   private method: Result['method'] = 'two-phase';
   private iterationsBeforeAttempt = 0;
-  private bestSeen: Finding;
+  private start: Point;
+  private best?: Finding;
   private stagnation?: Stagnation;
 
   constructor(
@@ -45,7 +46,7 @@ export class Session implements Run {
       solveConic: (problem, settings) =>
         SUBSOLVER_BY_NAME['interior-point'](problem, { ...settings, budget }),
     });
-    this.bestSeen = this.finding('stalled', { point: first });
+    this.start = first;
   }
 
   beginAttempt(attempt: number, start: Point, method: Result['method']): void {
@@ -53,7 +54,7 @@ export class Session implements Run {
     this.method = method;
     if (attempt > 0) this.iterations++;
     this.iterationsBeforeAttempt = this.iterations;
-    this.bestSeen = this.finding('stalled', { point: start });
+    [this.start, this.best] = [start, undefined];
     this.report(start, method, {});
   }
 
@@ -145,6 +146,11 @@ export class Session implements Run {
     return solution;
   }
 
+  /** Measuring the start can cost as much as several iterations, so it waits until it is needed. */
+  private get bestSeen(): Finding {
+    return (this.best ??= this.finding('stalled', { point: this.start }));
+  }
+
   private get iterationsLeft(): number {
     return (
       (this.options.maxIterations ?? DEFAULT_MAX_ITERATIONS) -
@@ -160,7 +166,8 @@ export class Session implements Run {
   private async verify(outcome: Outcome): Promise<Finding> {
     const { ending, point, ray } = outcome;
     const { tolerance } = this.settings;
-    this.keepIfBest(outcome);
+    const mayBeFinal = ending === 'converged' && !outcome.certificate;
+    if (!mayBeFinal) this.keepIfBest(outcome);
     if (outcome.certificate) this.verifier.offerCertificate(outcome.certificate);
     if (ending === 'unbounded') {
       const isProven = ray ? isDescentRay(point, ray) : hasDiverged(point, this.first, tolerance);
@@ -170,6 +177,7 @@ export class Session implements Run {
       this.budget.interruption && ending !== 'converged'
         ? undefined
         : await this.verifier.judge(point, outcome.multipliers);
+    if (mayBeFinal && verdict?.status !== 'optimal') this.keepIfBest(outcome);
     const isRefuted =
       verdict?.status === 'infeasible' &&
       !this.settings.published &&
@@ -192,8 +200,7 @@ export class Session implements Run {
 
   private keepIfBest(estimate: Estimate): void {
     const candidate = this.finding('stalled', estimate);
-    if (estimate.point === this.bestSeen.point || isBetter(candidate, this.bestSeen))
-      this.bestSeen = candidate;
+    if (estimate.point === this.bestSeen.point || isBetter(candidate, this.bestSeen)) this.best = candidate;
   }
 
   private finding(status: Status, { point, multipliers }: Estimate): Finding {

@@ -1,6 +1,6 @@
+import { innerProducts, setSubmatrix, submatrix } from '../../linalg/blocks.js';
 import { cholesky, isPositiveDefinite } from '../../linalg/cholesky.js';
-import { type DenseMatrix, zeros } from '../../linalg/dense.js';
-import { multiply } from '../../linalg/product.js';
+import { type DenseMatrix, transpose, zeros } from '../../linalg/dense.js';
 import type { Clique } from './clique-tree.js';
 import { indicesOf } from './split-block.js';
 
@@ -20,12 +20,12 @@ export function complete(
   const result = zeros(order);
   const { data } = result;
   const lists = cliques.map(indicesOf);
-  lists.forEach((indices, c) => write(result, indices, indices, parts[c]));
+  lists.forEach((indices, c) => setSubmatrix(result, parts[c], indices));
   const diagonal = new Float64Array(order).map((_, i) => data[i * (order + 1)]);
   let shift = 0;
   lists.forEach((indices, c) => {
     if (cliques[c].parent < 0) return;
-    while (shift < 1 && !isPositiveDefinite(read(result, indices, indices))) {
+    while (shift < 1 && !isPositiveDefinite(submatrix(result, indices))) {
       shift = Math.max(LEAST_SHIFT, SHIFT_GROWTH * shift);
       diagonal.forEach((entry, i) => (data[i * (order + 1)] = (1 + shift) * entry));
     }
@@ -36,35 +36,14 @@ export function complete(
     const { own, separator, parent } = cliques[c];
     done[c] = parent < 0 ? [] : done[parent];
     const others = done[c].filter((index) => !separator.includes(index));
-    const factor = others.length > 0 && cholesky(read(result, separator, separator));
+    const factor = others.length > 0 && cholesky(submatrix(result, separator));
     if (factor) {
-      const weights = factor.solveMatrix(read(result, separator, own));
-      write(result, own, others, multiply(weights, read(result, separator, others), { transposeLeft: true }));
+      const weights = factor.solveMatrix(submatrix(result, separator, own));
+      const entries = innerProducts(weights, submatrix(result, separator, others));
+      setSubmatrix(result, entries, own, others);
+      setSubmatrix(result, transpose(entries), others, own);
     }
     done[c].push(...own);
   }
   return result;
-}
-
-function read(
-  { data, rows: order }: DenseMatrix,
-  rows: readonly number[],
-  columns: readonly number[],
-): DenseMatrix {
-  const part = zeros(rows.length, columns.length);
-  for (let i = 0, k = 0; i < rows.length; i++)
-    for (const column of columns) part.data[k++] = data[rows[i] * order + column];
-  return part;
-}
-
-/** Also writes the mirror image. */
-function write(
-  { data, rows: order }: DenseMatrix,
-  rows: readonly number[],
-  columns: readonly number[],
-  part: DenseMatrix,
-): void {
-  for (let i = 0, k = 0; i < rows.length; i++)
-    for (const column of columns)
-      data[rows[i] * order + column] = data[column * order + rows[i]] = part.data[k++];
 }
