@@ -13,6 +13,28 @@ const GROWING: Record<string, (times: number) => Case> = {
   'blocks of order 4': (times) =>
     linear({ variables: 20, blocks: 500 * times, order: 4, density: 0.2 }, 'blocks'),
   'scalar constraints': (times) => linear({ variables: 20, scalars: 5000 * times, density: 0.2 }, 'scalars'),
+  'variables of a quadratic horizon': (times) =>
+    fromModel(
+      `N = ${3334 * times}
+      variable x(2, N + 1)
+      variable u(1, N)
+      minimize sum(u.^2) + sum(x(1, :).^2)
+      x(:, 1) == [10; 0]
+      x(:, 2:N + 1) == [1, 0.1; 0, 1]*x(:, 1:N) + [0; 0.1]*u
+      u >= -1
+      u <= 1`,
+      10_000 * times,
+    ),
+  'cones of a path': (times) =>
+    fromModel(
+      `N = ${2000 * times}
+      variable p(2, N + 1)
+      minimize sum(norm(p(:, k + 1) - p(:, k)) for k = 1:N)
+      p(:, 1) == [0; 0]
+      p(:, N + 1) == [N; 0]
+      p(2, N/2) >= N/4`,
+      2000 * times,
+    ),
   // The same nodes, joined to their neighbours or to those up to seven steps away.
   bars: (times) => {
     const truss = cantilever(21, 11, times === 1 ? 1 : 7);
@@ -27,6 +49,10 @@ function linear(shape: RandomShape, counted?: keyof RandomShape): Case {
   const text = randomInequalities(shape);
   const size = counted ? String(shape[counted]) : figure(text.length / 1e6, ' MB');
   return { size, run: runCommand('solve', scratchFile('growth.dat-s', text)) };
+}
+
+function fromModel(text: string, size: number): Case {
+  return { size: String(size), run: runCommand('solve', scratchFile('growth.nsdp', text)) };
 }
 
 export function benchGrowth(): void {

@@ -1,9 +1,9 @@
 import { readdirSync, readFileSync } from 'node:fs';
-import { basename, join } from 'node:path';
+import { basename, resolve } from 'node:path';
 import { readSdpa, solve } from '../src/index.js';
 import { duration, figure, geometricMean, table, timed } from './measure.js';
-import { isInstalled, runCommand, runProcess, scratchFile } from './processes.js';
-import { commonLyapunov, maxCut, randomInequalities, theta } from './sdpa-problems.js';
+import { isInstalled, packageFile, runCommand, runProcess, scratchFile, scratchPath } from './processes.js';
+import { chainOfBlocks, commonLyapunov, maxCut, randomInequalities, theta, tube } from './sdpa-problems.js';
 
 const EXTENSION = '.dat-s';
 const TURNS = 3;
@@ -12,7 +12,7 @@ const SUBSOLVER_SECONDS = 5;
 function problemFiles(folder?: string): string[] {
   if (folder !== undefined) {
     const names = readdirSync(folder).filter((name) => name.toLowerCase().endsWith(EXTENSION));
-    return names.sort().map((name) => join(folder, name));
+    return names.sort().map((name) => resolve(folder, name));
   }
   return Object.entries({
     'max-cut-250': maxCut(250),
@@ -53,6 +53,36 @@ export function benchLinear(folder?: string): void {
   });
   if (!hasPeer) return console.log('\nCSDP is not installed (Debian: coinor-csdp).');
   console.log(`\nGeometric mean ${figure(geometricMean(ratios))}, worst ${figure(Math.max(...ratios))}.`);
+}
+
+const SPARSE_PEERS: Record<string, (file: string) => string[]> = {
+  csdp: (file) => [file],
+  sdpa: (file) => ['-ds', file, '-o', scratchPath('sdpa.out'), '-numThreads', '1'],
+  dsdp5: (file) => [file],
+};
+
+/** Whole processes, once each. */
+export function benchSparseLinear(): void {
+  const peers = Object.keys(SPARSE_PEERS).filter(isInstalled);
+  const row = table('Problem', 'Status', 'nsdp', ...peers, 'Ratio to the fastest');
+  const problems = {
+    'max-cut on a tube, order 700': maxCut(700, tube(700, 7)),
+    'max-cut on a tube, order 1,400': maxCut(1400, tube(1400, 7)),
+    'chain of 500 blocks of order 5': chainOfBlocks(500, 5),
+  };
+  for (const [name, text] of Object.entries(problems)) {
+    const file = scratchFile(`sparse${EXTENSION}`, text);
+    const ours = runProcess(process.execPath, [packageFile('cli.js'), 'solve', file, '--quiet']);
+    const theirs = peers.map((peer) => runProcess(peer, SPARSE_PEERS[peer](file)).seconds);
+    const status = /status +(\S+)/.exec(ours.value.stdout)?.[1] ?? 'failed';
+    row(
+      name,
+      status,
+      duration(ours.seconds),
+      ...theirs.map(duration),
+      figure(ours.seconds / Math.min(...theirs)),
+    );
+  }
 }
 
 export async function benchSubsolvers(folder?: string): Promise<void> {

@@ -3,13 +3,14 @@ import { cpus } from 'node:os';
 import { parseArgs } from 'node:util';
 import { benchGrowth } from './growth.js';
 import { benchKernels } from './kernels.js';
-import { benchLinear, benchSubsolvers } from './linear.js';
+import { benchLinear, benchSparseLinear, benchSubsolvers } from './linear.js';
 import { benchSmall } from './small.js';
 import { benchWorkloads } from './workloads.js';
 
 const SECTIONS = new Map<string, (folder?: string) => void | Promise<void>>([
   ['kernels', benchKernels],
   ['linear', benchLinear],
+  ['sparse-linear', benchSparseLinear],
   ['subsolvers', benchSubsolvers],
   ['workloads', benchWorkloads],
   ['small', benchSmall],

@@ -39,6 +39,8 @@ export function isInstalled(command: string): boolean {
 export function runProcess(command: string, words: string[]): Timed<{ stdout: string; stderr: string }> {
   const start = performance.now();
   const value = spawnSync(command, words, {
+    // Some peers leave a file of results behind.
+    cwd: scratchPath(''),
     encoding: 'utf8',
     env: { ...process.env, ...ONE_THREAD },
     maxBuffer: 2 ** 30,

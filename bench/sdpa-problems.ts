@@ -18,11 +18,21 @@ function randomGraph(nodes: number, meanDegree: number): [number, number][] {
   return [...pairs(nodes)].filter(([i, j]) => i < j && random.uniform() < meanDegree / nodes);
 }
 
+/** A grid of that width, rolled up so that it has odd cycles. */
+export function tube(nodes: number, width: number): [number, number][] {
+  const edges: [number, number][] = [];
+  for (let i = 1; i <= nodes; i++) {
+    edges.push(i % width === 0 ? [i - width + 1, i] : [i, i + 1]);
+    if (i + width <= nodes) edges.push([i, i + width]);
+  }
+  return edges;
+}
+
 /** The relaxation of the largest cut: one large sparse block. */
-export function maxCut(nodes: number): string {
+export function maxCut(nodes: number, edges = randomGraph(nodes, 5)): string {
   const entries: Entry[] = [];
   const degrees = new Array<number>(nodes).fill(0);
-  for (const [i, j] of randomGraph(nodes, 5)) {
+  for (const [i, j] of edges) {
     entries.push([0, 1, i, j, -0.25]);
     degrees[i - 1]++;
     degrees[j - 1]++;
@@ -67,6 +77,24 @@ export function commonLyapunov(order: number): string {
     [order, order],
     entries,
   );
+}
+
+/** I + Σ xᵢFᵢ ⪰ 0 in many blocks, each of which shares half of its variables with the next. */
+export function chainOfBlocks(blocks: number, order: number): string {
+  const random = new Random(order);
+  const cost = new Array<number>(order * (blocks + 1)).fill(0);
+  const entries: Entry[] = [];
+  for (let block = 1; block <= blocks; block++) {
+    for (const [i, j] of pairs(order)) {
+      if (i === j) entries.push([0, block, i, i, -1]);
+      for (let k = order * (block - 1); k < order * (block + 1); k++) {
+        const value = Number(random.normal().toFixed(6));
+        entries.push([k + 1, block, i, j, value]);
+        if (i === j) cost[k] += value;
+      }
+    }
+  }
+  return sdpa(cost, new Array<number>(blocks).fill(order), entries);
 }
 
 export interface RandomShape {
