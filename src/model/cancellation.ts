@@ -2,53 +2,65 @@
 // Hermitian C and X. Rounding leaves tiny coefficients in them, which as a constraint would be taken at their word.
 import { Random } from '../base/random.js';
 import { Evaluator } from './tape/evaluator.js';
-import { makePlan } from './tape/plan.js';
-import { DOT, SOLUTION, SOLVE, ZERO, type Tape } from './tape/tape.js';
+import { makePlan, type Plan } from './tape/plan.js';
+import { DOT, FIRST_FUNCTION, FIRST_VARIABLE, FUNCTION_NAMES, SOLVE, ZERO, type Tape } from './tape/tape.js';
 
-// Of the sum of the sizes of a formula's terms.
+// A value is lost in rounding if relative errors of this size in its terms can change it by as much as it is.
 const ROUNDING = 1e-13;
-// The error of a linear solve grows with the condition number, which at a random point seldom passes this.
-const CONDITION = 1e3;
+// The errors that are tried, large enough to stand out from the true ones. One trial may cancel by chance.
+const DISTURBANCE = 1e-10;
+const TRIALS = 3;
 
 /**
- * A rational function that is zero at a random point is zero everywhere (Schwartz and Zippel). Other functions may
- * vanish over a stretch, so each gets a random value of its own.
+ * A rational function that is zero at a random point is zero everywhere (Schwartz and Zippel). What counts as zero
+ * is measured by disturbing each term, since a bound on the error would grow exponentially along a recursion.
  */
 export class Cancellation {
   private readonly values: Float64Array;
-  private readonly sizes: Float64Array;
+  private readonly disturbed: Float64Array[];
 
   constructor(tape: Tape, parameters: Float64Array, outputs: readonly Int32Array[]) {
-    const { steps, starts, left, right, degrees } = tape;
-    const random = new Random(0);
     const plan = makePlan(tape, outputs, 'values');
-    const evaluator = new Evaluator(plan, parameters);
-    evaluator.moveTo(Float64Array.from({ length: tape.variableCount }, () => random.normal()));
-    const values = (this.values = evaluator.values);
-    const sizes = (this.sizes = values.map(Math.abs));
-    for (const slot of [...plan.fixed, ...plan.affine, ...plan.nonlinear]) {
-      if (steps[slot] === DOT) {
-        values[slot] = sizes[slot] = 0;
-        for (let t = starts[slot]; t < starts[slot + 1]; t++) {
-          values[slot] += values[left[t]] * values[right[t]];
-          sizes[slot] += sizes[left[t]] * sizes[right[t]];
-        }
-      } else if (steps[slot] === SOLVE) {
-        evaluator.matrixSteps.at(slot).evaluate();
-        let [end, largest] = [slot + 1, 0];
-        for (; steps[end] === SOLUTION; end++) largest = Math.max(largest, Math.abs(values[end]));
-        for (let entry = slot + 1; entry < end; entry++) sizes[entry] = CONDITION * largest;
-      } else {
-        if (degrees[slot] > 0) values[slot] = 1 + random.uniform();
-        sizes[slot] = Math.abs(values[slot]);
-      }
-    }
+    const random = new Random(1);
+    this.values = evaluate(plan, parameters, () => 1);
+    this.disturbed = Array.from({ length: TRIALS }, () =>
+      evaluate(plan, parameters, () => 1 + DISTURBANCE * (2 * random.uniform() - 1)),
+    );
   }
 
   /** Whether a + sign·b is zero at every point. */
   cancels(a: number, sign = 1, b = ZERO): boolean {
-    const { values, sizes } = this;
-    const size = sizes[a] + sizes[b];
-    return size < Infinity && Math.abs(values[a] + sign * values[b]) <= ROUNDING * size;
+    if (a === b && sign === -1) return true;
+    const sumIn = (values: Float64Array): number => values[a] + sign * values[b];
+    const value = sumIn(this.values);
+    const change = Math.max(...this.disturbed.map((values) => Math.abs(sumIn(values) - value)));
+    return change < Infinity && Math.abs(value) <= (ROUNDING / DISTURBANCE) * change;
   }
+}
+
+/** Always at the same random point. A function that is not rational may vanish over a stretch, so it is random too. */
+function evaluate(plan: Plan, parameters: Float64Array, disturbance: () => number): Float64Array {
+  const { steps, starts, left, right, degrees, variableCount } = plan.tape;
+  const random = new Random(0);
+  const { values, matrixSteps } = new Evaluator(plan, parameters);
+  for (let i = 0; i < variableCount; i++) values[FIRST_VARIABLE + i] = random.normal();
+  for (const slot of [...plan.fixed, ...plan.affine, ...plan.nonlinear]) {
+    if (steps[slot] === DOT) {
+      let sum = 0;
+      for (let t = starts[slot]; t < starts[slot + 1]; t++) {
+        const [a, b] = [values[left[t]], values[right[t]]];
+        const underflows = a * b === 0 && a !== 0 && b !== 0;
+        sum += underflows ? NaN : a * b * disturbance();
+      }
+      values[slot] = sum;
+    } else if (steps[slot] === SOLVE) {
+      matrixSteps.at(slot).evaluate();
+    } else if (FUNCTION_NAMES[steps[slot] - FIRST_FUNCTION] === 'sin') {
+      // The imaginary part of exp(z) cancels with that of z.
+      values[slot] = Math.sin(values[left[starts[slot]]]);
+    } else if (degrees[slot] > 0) {
+      values[slot] = 1 + random.uniform();
+    }
+  }
+  return values;
 }

@@ -34,6 +34,7 @@ const FORMULAS = [
   ['lambda_max(H) + 1i*lambda_min(H)', 3, 1],
   ['norm(z*H) + 1i*norm_nuc(H)', 15, 4],
   ["logdet(H) + log(v'*H*v)", Math.log(18), 0],
+  ["log(exp(v'*H*v))", 6, 0],
   ['sum(sum(kron(H, v)))', 4, 8],
 ];
 
@@ -85,6 +86,15 @@ test('what rounding leaves of an imaginary part is no constraint', () => {
   expect(namesIn(problem).join(' ')).toBe(
     'gram.re(1,1) gram.re(2,1) gram.re(2,2) gram.im(2,1) sum small.re small.im flat.im',
   );
+});
+
+test.each([
+  ['a long recursion', 'x{1} = z; for k = 1:300; x{k+1} = exp(0.8i)*x{k} + z; end; c: x{end} == 1'],
+  ['a high power', 'c: (z/3)^200 == 0'],
+  ['a solution in mixed units', 'c: [0, 1]*([z, 0; 0, 1e15*z]\\[1; 1]) == 0'],
+  ['a value that underflows', 'c: (z/1e5)^200 == 0'],
+])('%s keeps both parts', (_, text) => {
+  expect(namesIn(problemOf(readModel(`variable z complex = 1\n${text}`)))).toEqual(['c.re', 'c.im']);
 });
 
 test('new values of a parameter decide anew what is real', async () => {
