@@ -1,5 +1,5 @@
 import { duration, figure, table } from './measure.js';
-import { cantilever } from './nonlinear-problems.js';
+import { cantilever, feedbackChain, pendulum } from './nonlinear-problems.js';
 import { runCommand, scratchFile, type CommandRun } from './processes.js';
 import { randomInequalities, type RandomShape } from './sdpa-problems.js';
 
@@ -35,6 +35,8 @@ const GROWING: Record<string, (times: number) => Case> = {
       p(2, N/2) >= N/4`,
       2000 * times,
     ),
+  'variables of a pendulum swing-up': (times) => fromModel(pendulum(3334 * times), 10_000 * times),
+  'variables of a bilinear chain': (times) => fromModel(feedbackChain(2000 * times), 10_000 * times),
   // The same nodes, joined to their neighbours or to those up to seven steps away.
   bars: (times) => {
     const truss = cantilever(21, 11, times === 1 ? 1 : 7);

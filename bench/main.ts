@@ -5,6 +5,7 @@ import { benchGrowth } from './growth.js';
 import { benchKernels } from './kernels.js';
 import { benchLinear, benchSparseLinear, benchSubsolvers } from './linear.js';
 import { benchSmall } from './small.js';
+import { benchSparseNonlinear } from './sparse-nonlinear.js';
 import { benchWorkloads } from './workloads.js';
 
 const SECTIONS = new Map<string, (folder?: string) => void | Promise<void>>([
@@ -13,6 +14,7 @@ const SECTIONS = new Map<string, (folder?: string) => void | Promise<void>>([
   ['sparse-linear', benchSparseLinear],
   ['subsolvers', benchSubsolvers],
   ['workloads', benchWorkloads],
+  ['sparse-nonlinear', benchSparseNonlinear],
   ['small', benchSmall],
   ['growth', benchGrowth],
 ]);

@@ -67,3 +67,29 @@ export function cantilever(columns: number, rows: number, reach?: number): Truss
     maxCompliance: 1,
   };
 }
+
+/** Swings a pendulum up from rest with a weak motor, in Euler steps of three variables each. */
+export function pendulum(steps: number): string {
+  return `N = ${steps}
+    h = 6/N
+    variable angle(N + 1)
+    variable speed(N + 1)
+    variable torque(N) >= -4, <= 4
+    minimize h*sumsq(torque)
+    angle(2:end) == angle(1:N) + h*speed(1:N)
+    speed(2:end) == speed(1:N) + h*(torque - 9.81*sin(angle(1:N)) - 0.1*speed(1:N))
+    [angle(1); speed(1); angle(end) - pi; speed(end)] == 0`;
+}
+
+/** Time-varying state feedback as a chain of bilinear matrix inequalities, of five variables each. */
+export function feedbackChain(steps: number): string {
+  return `N = ${steps}
+    variable P{N + 1}(2, 2) symmetric = eye(2)
+    variable K{N}(1, 2)
+    minimize sum(trace(P{k}) for k = 1:N)
+    for k = 1:N
+      F = [0.8 + 0.1*sin(k), 0.2; -0.1, 0.7 + 0.2*cos(2*k)] + [0.5*cos(k); 0.6]*K{k}
+      eye(2) + K{k}'*K{k} + F'*P{k+1}*F << P{k}
+    end
+    P{N + 1} == eye(2)`;
+}

@@ -5,13 +5,14 @@ import type { SymmetricMap } from './symmetric-map.js';
 
 /**
  * targetᵢⱼ += Σ tr(AᵢUAⱼV) over the blocks, each with its map and its symmetric U and V, which need not be
- * definite. Returns the target. Sparse and low-rank Aᵢ cost less.
+ * definite. Returns the target, in which the `needed` triangles are right. Sparse and low-rank Aᵢ cost less.
  */
 export function addSchurComplement(
   target: DenseMatrix,
   maps: readonly SymmetricMap[],
   u: readonly DenseMatrix[],
   v: readonly DenseMatrix[],
+  needed: 'lower' | 'both' = 'both',
 ): DenseMatrix {
   maps.forEach(({ shortcuts }, j) => shortcuts?.addSchurComplement(target, u[j], v[j]));
   const listed = <T>(items: readonly T[]): T[] => items.filter((_, j) => !maps[j].shortcuts);
@@ -23,11 +24,8 @@ export function addSchurComplement(
     blocks.addSchurComplement(sum, size, blocks.vector(listed(u)), blocks.vector(listed(v)));
     const lower = sum.view;
     for (let i = 0; i < size; i++) {
-      for (let j = 0; j < i; j++) {
-        data[i * size + j] += lower[i * size + j];
-        data[j * size + i] += lower[i * size + j];
-      }
-      data[i * size + i] += lower[i * size + i];
+      for (let j = 0; j <= i; j++) data[i * size + j] += lower[i * size + j];
+      for (let j = 0; needed === 'both' && j < i; j++) data[j * size + i] += lower[i * size + j];
     }
     return target;
   });

@@ -30,8 +30,8 @@ export const PROBES = {
 
 /** The method that runs after the first has failed is given up when it gets nowhere. */
 export const SECOND_METHOD = {
-  /** The iterations within which the violation must fall to this share, or the objective by that share. */
-  patience: 50,
+  /** The iterations within which the violation must fall to this share, or the objective by that share. The barrier method's are cheaper. */
+  patience: { 'two-phase': 50, 'penalty-barrier': 200 },
   requiredFall: 0.9,
   requiredGain: 1e-4,
 } as const;

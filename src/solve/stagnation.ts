@@ -6,10 +6,13 @@ export class Stagnation {
   private objectiveToBeat = Infinity;
   private waited = 0;
 
-  constructor(private readonly tolerance: number) {}
+  constructor(
+    private readonly patience: number,
+    private readonly tolerance: number,
+  ) {}
 
   get isFinal(): boolean {
-    return this.waited > SECOND_METHOD.patience;
+    return this.waited > this.patience;
   }
 
   note(objective: number, violation: number): void {

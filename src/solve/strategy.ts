@@ -9,7 +9,7 @@ import type { NonlinearProblem } from '../problem/problem.js';
 import { allConstraints } from '../problem/violation.js';
 import type { Result, Status } from '../result.js';
 import { type Finding, isBetter } from './finding.js';
-import { RESTARTS } from './parameters.js';
+import { RESTARTS, SECOND_METHOD } from './parameters.js';
 import type { Session } from './session.js';
 import { mainMethod } from './settings.js';
 import { Stagnation } from './stagnation.js';
@@ -22,7 +22,7 @@ const LONGEST_ARROW = 100;
 
 export interface Strategy {
   /** Run from each start in turn, until one has an answer. */
-  readonly methods: readonly Result['method'][];
+  readonly methods: readonly [Result['method'], (keyof typeof SECOND_METHOD.patience)?];
   readonly mayRestart: boolean;
   /** The restarts that are made by default even after a success. */
   readonly restarts: number;
@@ -111,7 +111,7 @@ export async function runAttempt(
   const other = await session.run(
     second,
     finding.feasible ? { point: finding.point } : start,
-    new Stagnation(session.settings.tolerance),
+    new Stagnation(SECOND_METHOD.patience[second], session.settings.tolerance),
   );
   // The least violation is then the same, and objectives that can fall for ever do not compare.
   if (hasConvexViolation && other.isBottomless) return other;

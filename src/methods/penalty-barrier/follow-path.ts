@@ -47,8 +47,11 @@ async function descend(
     const { lateStages } = schedule;
     const advance = await stepper.advance(state, linearize(state, hessian.at(point, multipliers)));
     // Large multipliers pass only the full judgement, which is worth its cost once the barrier has done its part.
-    if (schedule.lateStages > lateStages && isFeasible(run, point) && (await run.judge(point, multipliers)))
-      return end('converged');
+    const needsJudge =
+      schedule.lateStages > lateStages &&
+      isFeasible(run, point) &&
+      !(advance && run.isOptimal(advance.state.primal.point, multipliersOf(advance.state)));
+    if (needsJudge && (await run.judge(point, multipliers))) return end('converged');
     if (!advance) return end(run.budget.interruption ?? 'stalled');
 
     state = advance.state;

@@ -31,7 +31,7 @@ export class InertiaCorrection {
 
   /** `attempt` factors the Newton matrix with an amount added, if that gives it the right inertia. */
   async factor(
-    attempt: (amount: number) => Promise<Factorization | undefined> | Factorization | undefined,
+    attempt: (amount: number) => Promise<Factorization | undefined>,
   ): Promise<Factorization | undefined> {
     for (this.amount = this.floor; this.amount < LARGEST_AMOUNT; this.amount = this.nextAmount()) {
       if (await this.budget.checkpoint()) break;

@@ -55,6 +55,7 @@ export class NewtonSystem {
   ): Promise<NewtonSystem | undefined> {
     const compliances = compliancesAt(state, linearization);
     const matrix = matrices.assemble({ rows: state.subproblem.rows, linearization, compliances });
+    if (!matrix) return undefined;
     const damping = dampingCurvature(state.subproblem, state.primal.point.x);
     const factorization = await inertia.factor((amount) =>
       matrix.factor(addScaled(damping.slice(), amount, metric)),

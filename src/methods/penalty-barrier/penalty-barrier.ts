@@ -12,10 +12,17 @@ import { publishedPenaltyBarrier } from './published.js';
  * After Andreani, Martínez, Santos and Svaiter, "On the behaviour of constrained optimization methods when
  * Lagrange multipliers do not exist".
  */
-export const penaltyBarrier: Method = (run, start) => {
+export const penaltyBarrier: Method = async (run, start) => {
   if (run.settings.published) return publishedPenaltyBarrier(run, start);
   if (isLargeAndSparse(start.point)) return safeguarded(run, start, filterFirst, filterFirst);
-  return safeguarded(run, start, withInteriorRestarts, (inner, from) => followPath(inner, from));
+  const outcome = await safeguarded(run, start, withInteriorRestarts, (inner, from) =>
+    followPath(inner, from),
+  );
+  const isLost =
+    outcome.ending === 'stalled' && !isFeasible(run, outcome.point) && run.problem.blocks.length === 0;
+  if (!isLost || (await run.judge(outcome.point, outcome.multipliers))) return outcome;
+  // The filter descent has no damping, and so can follow a violation that is least only at infinity.
+  return safeguarded(run, start, filterFirst, filterFirst);
 };
 
 /** Many variables or nonlinear matrix inequalities, and none of those joins most of the variables. */
