@@ -5,7 +5,8 @@ import { isSupport, LOADS, type Mark, type Sketch } from './sketch.js';
 export interface Design {
   volumes: number[];
   forces?: number[];
-  bucklingMode?: number[][] | null;
+  /** For each node, drawn magnified in dashed lines. */
+  motion?: number[][] | null;
 }
 
 type Grid = Pick<Truss, 'nodes' | 'bars'>;
@@ -15,7 +16,9 @@ const WIDEST_BAR = 0.12;
 const THINNEST_BAR = 0.008;
 const MODE_SIZE = 0.25;
 // As a share of the largest area.
-const VANISHED = 1e-4;
+const VANISHED = 1e-5;
+// As a share of the largest force.
+const UNLOADED = 1e-6;
 
 function line(
   kind: string,
@@ -30,22 +33,29 @@ export function drawCandidates({ nodes, bars }: Grid): SVGElement[] {
   return bars.map(([from, to]) => line('candidate', nodes[from], nodes[to], THINNEST_BAR));
 }
 
-export function drawDesign({ nodes, bars }: Grid, { volumes, forces, bucklingMode }: Design): SVGElement[] {
+export function drawDesign({ nodes, bars }: Grid, { volumes, forces, motion }: Design): SVGElement[] {
   const areas = bars.map(
     ([from, to], k) => volumes[k] / Math.hypot(...nodes[from].map((at, axis) => at - nodes[to][axis])),
   );
   const largest = Math.max(...areas);
   const present = bars.map((_, k) => k).filter((k) => areas[k] > VANISHED * largest);
+  const leastForce = UNLOADED * Math.max(...(forces ?? [0]).map(Math.abs));
   const drawn = present.map((k) => {
-    const kind = !forces ? 'forming' : forces[k] < 0 ? 'compression' : 'tension';
+    const force = forces && Math.abs(forces[k]) > leastForce ? forces[k] : 0;
+    const kind = force === 0 ? 'forming' : force < 0 ? 'compression' : 'tension';
     const width = Math.max(THINNEST_BAR, WIDEST_BAR * Math.sqrt(areas[k] / largest));
     return line(`bar ${kind}`, nodes[bars[k][0]], nodes[bars[k][1]], width);
   });
-  if (!bucklingMode) return drawn;
+  const size =
+    motion && Math.max(...present.flatMap((k) => bars[k].map((node) => Math.hypot(...motion[node]))));
+  if (!size) return drawn;
   const moved = nodes.map((point, node) =>
-    point.map((at, axis) => at + MODE_SIZE * bucklingMode[node][axis]),
+    point.map((at, axis) => at + (MODE_SIZE * motion[node][axis]) / size),
   );
-  return [...present.map((k) => line('mode', moved[bars[k][0]], moved[bars[k][1]], THINNEST_BAR)), ...drawn];
+  return [
+    ...present.map((k) => line('mode', moved[bars[k][0]], moved[bars[k][1]], 2 * THINNEST_BAR)),
+    ...drawn,
+  ];
 }
 
 export function drawMark(mark: Mark, [x, y]: readonly number[], { width, height }: Sketch): SVGElement {

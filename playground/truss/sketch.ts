@@ -11,18 +11,52 @@ export interface Sketch {
   height: number;
   /** By a node's coordinates, as in "3,0", so that marks keep their place when the grid changes. */
   marks: Record<string, Mark>;
+  /** In kilonewtons, under the same keys. A load that is not listed has the size of a new one. */
+  loads: Record<string, number>;
+  /** In gigapascals, kilograms per cubic metre and megapascals. */
+  modulus: number;
+  density: number;
+  stress: number;
+  section: string;
   /** In millimetres. */
   deflection: number;
+  limitsStress: boolean;
+  memberBuckling: boolean;
   buckling: boolean;
   safety: number;
 }
 
-export const STEEL = { youngsModulus: 2.1e11, density: 7850 };
-const NEWTONS_PER_LOAD = 1e5;
+export const MATERIALS = {
+  'Steel S235': { modulus: 210, density: 7850, stress: 235 },
+  'Steel S355': { modulus: 210, density: 7850, stress: 355 },
+  Aluminium: { modulus: 70, density: 2700, stress: 240 },
+  Timber: { modulus: 11, density: 420, stress: 14 },
+};
+
+/** I/A² of a round tube whose bore is this share of its diameter. */
+const tube = (bore: number): number => (1 + bore ** 2) / (1 - bore ** 2) / (4 * Math.PI);
+
+export const SECTIONS: Record<string, number> = {
+  'Tube, D/t = 20': tube(0.9),
+  'Tube, D/t = 40': tube(0.95),
+  'Solid round': tube(0),
+  'Solid square': 1 / 12,
+};
+
+const NEW_LOAD = 100;
 // Longer bars add little, and would make a design against buckling too slow to watch.
 const REACH = 2;
 
-const requirements = { deflection: 20, buckling: false, safety: 3 };
+const requirements = {
+  ...MATERIALS['Steel S235'],
+  loads: {},
+  section: 'Tube, D/t = 20',
+  deflection: 20,
+  limitsStress: true,
+  memberBuckling: true,
+  buckling: true,
+  safety: 2,
+};
 
 export const SKETCHES: Record<string, Sketch> = {
   Bridge: {
@@ -50,12 +84,17 @@ export function markAt({ marks }: Sketch, point: readonly number[]): Mark | unde
   return marks[keyOf(point)];
 }
 
-export function toggleMark({ marks }: Sketch, point: readonly number[], mark: Mark): void {
+export function loadAt({ loads }: Sketch, point: readonly number[]): number {
+  return loads[keyOf(point)] ?? NEW_LOAD;
+}
+
+export function toggleMark({ marks, loads }: Sketch, point: readonly number[], mark: Mark): void {
+  delete loads[keyOf(point)];
   if (marks[keyOf(point)] === mark) delete marks[keyOf(point)];
   else marks[keyOf(point)] = mark;
 }
 
-function keyOf(point: readonly number[]): string {
+export function keyOf(point: readonly number[]): string {
   return point.map(Math.round).join();
 }
 
@@ -63,6 +102,7 @@ export function isSupport(mark: Mark): mark is keyof typeof SUPPORTS {
   return mark in SUPPORTS;
 }
 
+/** In newtons, metres and kilograms. */
 export function trussOf(sketch: Sketch): Truss {
   const grid = gridOf(sketch);
   const supports: TrussSupport[] = [];
@@ -71,16 +111,26 @@ export function trussOf(sketch: Sketch): Truss {
     const mark = markAt(sketch, point);
     if (!mark) return;
     if (isSupport(mark)) supports.push({ node, fixed: SUPPORTS[mark] });
-    else loads.push({ node, force: LOADS[mark].map((share) => share * NEWTONS_PER_LOAD) });
+    else loads.push({ node, force: LOADS[mark].map((share) => share * 1e3 * loadAt(sketch, point)) });
   });
   if (supports.length < 2 || loads.length === 0)
     throw new InputError('Place at least two supports and a load.');
   return {
     ...grid,
-    ...STEEL,
     supports,
     loadCases: [loads],
-    maxCompliance: (loads.length * NEWTONS_PER_LOAD * sketch.deflection) / 1000,
+    youngsModulus: 1e9 * sketch.modulus,
+    density: sketch.density,
+    maxDisplacements: loads.map(({ node, force }) => ({
+      node,
+      axis: force[0] ? 0 : 1,
+      limit: sketch.deflection / 1e3,
+    })),
+    inertiaRatio: SECTIONS[sketch.section],
+    ...(sketch.limitsStress && {
+      maxStress: { tension: 1e6 * sketch.stress, compression: 1e6 * sketch.stress },
+    }),
+    ...(sketch.memberBuckling && { minMemberBucklingFactor: sketch.safety }),
     ...(sketch.buckling && { minBucklingFactor: sketch.safety }),
   };
 }

@@ -1,48 +1,81 @@
-import { drawTruss, type Truss, type TrussResult } from 'nsdp/structural';
+import { readTruss, type Truss } from 'nsdp/structural';
 import type { Pool } from 'nsdp/worker';
 import { field, find, html } from '../shared/dom.js';
-import { saveFile } from '../shared/files.js';
-import { formatNumber } from '../shared/format.js';
+import { saveFile, type TextFile } from '../shared/files.js';
+import { copyLink } from '../shared/links.js';
+import { showNotice } from '../shared/notice.js';
+import { OwnFiles } from '../shared/own-files.js';
 import { Runner } from '../shared/runner.js';
 import { recall, remember } from '../shared/storage.js';
-import type { Figures } from '../shared/verdict.js';
 import type { View } from '../shared/view.js';
 import { Board } from './board.js';
-import { Film } from './film.js';
-import { type Mark, type Sketch, SKETCHES, STEEL, toggleMark, trussOf } from './sketch.js';
+import { Figure } from './figure.js';
+import { SketchForm } from './form.js';
+import { figuresOf, memberTable, sizeOf, type Solved } from './report.js';
+import { type Mark, MATERIALS, type Sketch, SKETCHES, toggleMark, trussOf } from './sketch.js';
 
-const NUMBERS = ['width', 'height', 'deflection', 'safety'] as const;
+/** Sets a file's name apart from a sketch's in the list. */
+const FILE = 'file/';
 
+/** The user has one sketch and any number of files, so opening a file replaces nothing. */
 export function startTrussView(section: HTMLElement, pool: Pool): View {
   const form = find<HTMLFormElement>(section, 'form');
-  const sketch = recall('truss', structuredClone(SKETCHES.Bridge));
+  const [sources, text] = [field(form, 'example'), field(form, 'text')];
+  const fields = new SketchForm(find(form, '.sketching'));
+  const files = new OwnFiles('truss');
+  let sketch = recall('truss', structuredClone(SKETCHES.Bridge));
+  let file = files.get(recall('truss-file', { name: '' }).name);
   const board = new Board(find(section, '.board'), (point) => {
     toggleMark(sketch, point, new FormData(form).get('tool') as Mark);
     redesign();
   });
-  const runner = trussRunner(section, pool, sketch, board);
+  const runner = trussRunner(section, pool, board, () => file?.text ?? fields.read(sketch));
 
   function redesign(): void {
     remember('truss', sketch);
-    showInForm(sketch, form);
+    remember('truss-file', { name: file?.name ?? '' });
+    listSources(sources, sketch, files.names, file);
+    fields.show(sketch);
+    fields.fields.hidden = fields.fields.disabled = file !== undefined;
+    text.hidden = field(form, 'remove').disabled = !file;
+    text.value = file?.text ?? '';
     void runner.run();
   }
 
-  const examples = field(form, 'example');
-  examples.append(
-    html('option', { value: '', hidden: '' }, 'Your sketch'),
-    ...Object.keys(SKETCHES).map((name) => html('option', {}, name)),
-  );
+  text.oninput = () => files.write((file = { name: file!.name, text: text.value }));
   form.onchange = ({ target }) => {
-    if (target === examples) Object.assign(sketch, structuredClone(SKETCHES[examples.value]));
-    else if ((target as HTMLInputElement).name !== 'tool' && form.reportValidity()) readForm(form, sketch);
-    else return;
+    const { name, value } = target as HTMLInputElement;
+    if (target === sources) {
+      file = value.startsWith(FILE) ? files.get(value.slice(FILE.length)) : undefined;
+      if (value in SKETCHES) sketch = structuredClone(SKETCHES[value]);
+    } else if (name === 'tool' || file || !form.reportValidity()) return;
+    else
+      sketch = {
+        ...fields.read(sketch),
+        ...(name === 'material' && MATERIALS[value as keyof typeof MATERIALS]),
+      };
+    redesign();
+  };
+  for (const [name, action] of Object.entries({ save: saveFile, link: copyLink })) {
+    field(form, name).onclick = () => {
+      try {
+        void action(file ?? fileOf(trussOf(fields.read(sketch))));
+      } catch (error) {
+        showNotice((error as Error).message, 'fault');
+      }
+    };
+  }
+  field(form, 'remove').onclick = () => {
+    if (!file || !confirm(`Remove ${file.name} from this browser?`)) return;
+    files.remove(file.name);
+    file = undefined;
     redesign();
   };
   redesign();
   return {
-    open() {
-      throw new Error('this view designs on a grid only; give a truss file to "nsdp truss"');
+    open(opened) {
+      file = files.get(files.add(opened));
+      redesign();
     },
   };
 }
@@ -50,62 +83,60 @@ export function startTrussView(section: HTMLElement, pool: Pool): View {
 function trussRunner(
   section: HTMLElement,
   pool: Pool,
-  sketch: Sketch,
   board: Board,
-): Runner<{ truss: Truss; result: TrussResult }> {
-  const film = new Film((design) => board.showDesign(design));
-  const save = field(section, 'save');
+  inputs: () => Sketch | string,
+): Runner<Solved> {
+  const figure = new Figure(find(section, '.structure'), board);
+  const [members, save] = [find(section, '.members'), field(section, 'picture')];
+  let current: Omit<Solved, 'result'>;
   let filmed = 0;
-  const runner: ReturnType<typeof trussRunner> = new Runner(section, {
-    inputs: () => sketch,
+  const runner: Runner<Solved> = new Runner(section, {
+    inputs,
     async solve(observers) {
+      const source = inputs();
+      const isSketch = typeof source !== 'string';
       filmed = 0;
-      film.clear();
-      board.showSketch(sketch);
-      const truss = trussOf(sketch);
-      return { truss, result: await pool.designTruss(truss, observers) };
+      save.disabled = true;
+      figure.clear(isSketch);
+      if (isSketch) board.showSketch(source);
+      const truss = isSketch ? trussOf(source) : readTruss(source);
+      current = { truss, isSketch };
+      return { ...current, result: await pool.designTruss(truss, observers) };
     },
     showProgress(iterations) {
+      const { truss, isSketch } = current;
       const { objective, iteration } = iterations[iterations.length - 1];
-      runner.verdict.showFigures({ Mass: massOf(objective), Iterations: String(iteration) });
-      while (filmed < iterations.length) film.add({ volumes: iterations[filmed++].x });
+      runner.verdict.showFigures({ ...sizeOf(truss, isSketch, objective), Iterations: String(iteration) });
+      while (isSketch && filmed < iterations.length) figure.film.add({ volumes: iterations[filmed++].x });
     },
-    showResult({ truss, result }, iterations) {
-      const { volumes, loadCases } = result;
-      const { forces, bucklingMode } = loadCases[0];
-      for (const { x } of iterations.slice(filmed)) film.add({ volumes: x });
-      film.add({ volumes, forces, bucklingMode: truss.minBucklingFactor ? bucklingMode : null });
-      runner.verdict.showResult(result, figuresOf(result));
+    showResult(solved) {
+      figure.film.clear();
+      figure.show(solved);
+      runner.verdict.showResult(solved.result, figuresOf(solved));
+      members.replaceChildren(memberTable(solved));
       save.disabled = false;
-      save.onclick = () => saveFile({ name: 'truss.svg', text: drawTruss(truss, volumes) });
+      save.onclick = () => saveFile({ name: 'truss.svg', text: figure.svgText(solved) });
     },
-    clear: () => (save.disabled = true),
+    clear: () => members.replaceChildren(),
   });
   return runner;
 }
 
-function massOf(volume: number): string {
-  return `${formatNumber(STEEL.density * volume, 4)} kg`;
-}
-
-function figuresOf({ objective, bucklingFactor }: TrussResult): Figures {
-  return {
-    Mass: massOf(objective),
-
-    'Buckling factor': formatNumber(bucklingFactor ?? Infinity, 3),
-  };
-}
-
-function showInForm(sketch: Sketch, form: HTMLElement): void {
-  for (const name of NUMBERS) field(form, name).value = String(sketch[name]);
-  field(form, 'buckling').checked = sketch.buckling;
-  field(form, 'safety').disabled = !sketch.buckling;
+function listSources(list: HTMLInputElement, sketch: Sketch, names: string[], file?: TextFile): void {
   const layoutOf = ({ width, height, marks }: Sketch): string => JSON.stringify([width, height, marks]);
-  field(form, 'example').value =
-    Object.keys(SKETCHES).find((name) => layoutOf(SKETCHES[name]) === layoutOf(sketch)) ?? '';
+  const example = Object.keys(SKETCHES).find((name) => layoutOf(SKETCHES[name]) === layoutOf(sketch));
+  const own = names.map((name) => html('option', { value: FILE + name }, name));
+  list.replaceChildren(
+    ...(file || !example ? [html('option', { value: '' }, 'Your sketch')] : []),
+    ...Object.keys(SKETCHES).map((name) => html('option', {}, name)),
+    ...(own.length > 0 ? [html('optgroup', { label: 'Your files' }, ...own)] : []),
+  );
+  list.value = file ? FILE + file.name : (example ?? '');
 }
 
-function readForm(form: HTMLElement, sketch: Sketch): void {
-  for (const name of NUMBERS) sketch[name] = Number(field(form, name).value);
-  sketch.buckling = field(form, 'buckling').checked;
+/** One key on each line, with what a user would edit before the long lists. */
+function fileOf({ nodes, bars, ...rest }: Truss): TextFile {
+  const entries = Object.entries({ description: 'In newtons, metres and kilograms', ...rest, nodes, bars });
+  const lines = entries.map(([key, value]) => `  "${key}": ${JSON.stringify(value)}`);
+  return { name: 'sketch.truss.json', text: `{\n${lines.join(',\n')}\n}\n` };
 }

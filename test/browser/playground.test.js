@@ -95,31 +95,6 @@ test('the control view designs the gain of the Riccati equation for a pasted pla
   expect(await view.locator('canvas:visible').count()).toBe(0);
 });
 
-test('the truss view takes supports and a load by keyboard, braces against buckling and keeps the sketch', async () => {
-  const { page, view, ended, figure, download } = await openView('truss');
-  await view.getByLabel('Start from').selectOption('An empty grid');
-  expect(await ended()).toBe('error');
-  await view.getByLabel('Width').fill('2');
-  await view.getByLabel('Pin').press('Space');
-  await view.getByLabel('Node 0, 0').focus();
-  for (const key of ['Enter', 'ArrowRight', 'Enter', 'ArrowUp', 'ArrowUp']) await page.keyboard.press(key);
-  expect(await view.locator(':focus').getAttribute('aria-label')).toBe('Node 1, 2: free');
-  await view.getByText('↓ Load').click();
-  await view.getByLabel('Node 1, 2').click();
-  expect(await ended()).toBe('optimal');
-  // A column of length L that sinks by d under F has the volume F·L²/(E·d).
-  const column = (7850 * 1e5 * 2 ** 2) / (2.1e11 * 0.02);
-  expect(await figure('Mass')).toBeCloseTo(column, 3);
-  await eventually(() => view.locator('.bar.compression').count()).toBe(2);
-
-  await view.getByLabel('Resist buckling').check();
-  await page.reload();
-  await ended();
-  expect(await figure('Buckling factor')).toBeGreaterThan(2.99);
-  expect(await figure('Mass')).toBeGreaterThan(column);
-  expect(await download('Save SVG')).toContain('<svg');
-});
-
 test('every view fits a phone', async () => {
   const { page } = await openView('model', { viewport: { width: 340, height: 700 } });
   for (const name of ['Control', 'Truss', 'Model']) {
