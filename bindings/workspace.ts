@@ -1,3 +1,4 @@
+import { poll } from '../src/base/polling.js';
 import { newDoubles } from './arrays.js';
 import { heap, kernels, MEMORY_BYTES, memoryExhausted, type Pointer } from './module.js';
 
@@ -13,6 +14,8 @@ const ALIGNMENT = 16;
 const SHORT_COPY = 128;
 // Up to this many bytes a loop is faster than `fill`, which calls into the engine's runtime.
 const SHORT_CLEAR = 256;
+// Fresh pages are slow to touch, so a time limit is heard after each so many numbers.
+const LONG_WRITE = 2 ** 20;
 
 /** An array of doubles in the module's memory. */
 export class Doubles {
@@ -78,6 +81,7 @@ export class Workspace {
     const length = typeof content === 'number' ? content : content.length;
     const pointer = this.reserve(8 * length);
     if (typeof content === 'number') clear(pointer, 8 * length);
+    else if (length > LONG_WRITE && content instanceof Float64Array) copyLong(pointer, content);
     else heap.doubles.set(content, pointer / 8);
     return new Doubles(pointer, length);
   }
@@ -128,10 +132,21 @@ export class Workspace {
   }
 }
 
+function copyLong(pointer: Pointer, content: Float64Array): void {
+  for (let first = 0; first < content.length; first += LONG_WRITE) {
+    poll();
+    heap.doubles.set(content.subarray(first, first + LONG_WRITE), pointer / 8 + first);
+  }
+}
+
 function clear(pointer: Pointer, bytes: number): void {
   const { integers } = heap;
-  const first = pointer / 4;
+  let first = pointer / 4;
   const end = first + bytes / 4;
+  for (; end - first > LONG_WRITE; first += LONG_WRITE) {
+    poll();
+    integers.fill(0, first, first + LONG_WRITE);
+  }
   if (bytes > SHORT_CLEAR) integers.fill(0, first, end);
   else for (let i = first; i < end; i++) integers[i] = 0;
 }

@@ -9,6 +9,11 @@ export function shouldStop(): boolean {
   return stopTest?.() ?? false;
 }
 
+/** For a long loop outside the kernels. */
+export function poll(): void {
+  if (shouldStop()) throw INTERRUPTED;
+}
+
 /** Abandons `work` inside a kernel once `test` holds, and then returns undefined. */
 export function interruptibly<Result>(work: () => Result, test: () => boolean): Result | undefined {
   const outer = stopTest;

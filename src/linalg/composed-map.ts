@@ -1,3 +1,4 @@
+import { poll } from '../base/polling.js';
 import { multiplyVector, rowOf, transpose, zeros, type DenseMatrix } from './dense.js';
 import { multiply } from './product.js';
 import { addSchurComplement } from './schur-complement.js';
@@ -94,11 +95,15 @@ class Composition implements MapShortcuts {
       [v],
     );
     const corner = zeros(inners);
-    for (let i = 0; i < inners; i++) rowOf(corner, i).set(rowOf(whole, size + i).subarray(size));
+    for (let i = 0; i < inners; i++) {
+      poll();
+      rowOf(corner, i).set(rowOf(whole, size + i).subarray(size));
+    }
     const twice = multiply(corner, this.chain);
     for (let i = 0; i < inners; i++) addScaled(rowOf(twice, i), 2, rowOf(whole, size + i));
     const cross = multiply(this.chain, twice, { transposeLeft: true }).data;
     for (let i = 0; i < size; i++) {
+      poll();
       const [row, own] = [rowOf(target, i), rowOf(whole, i)];
       for (let j = 0; j < size; j++) row[j] += own[j] + (cross[i * size + j] + cross[j * size + i]) / 2;
     }

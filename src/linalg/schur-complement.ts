@@ -1,7 +1,10 @@
 import { Blocks } from '../../bindings/blocks.js';
 import { withWorkspace } from '../../bindings/workspace.js';
+import { poll } from '../base/polling.js';
 import type { DenseMatrix } from './dense.js';
 import type { SymmetricMap } from './symmetric-map.js';
+
+const ROWS_BETWEEN_POLLS = 64;
 
 /**
  * targetᵢⱼ += Σ tr(AᵢUAⱼV) over the blocks, each with its map and its symmetric U and V, which need not be
@@ -24,6 +27,7 @@ export function addSchurComplement(
     blocks.addSchurComplement(sum, size, blocks.vector(listed(u)), blocks.vector(listed(v)));
     const lower = sum.view;
     for (let i = 0; i < size; i++) {
+      if (i % ROWS_BETWEEN_POLLS === ROWS_BETWEEN_POLLS - 1) poll();
       for (let j = 0; j <= i; j++) data[i * size + j] += lower[i * size + j];
       for (let j = 0; needed === 'both' && j < i; j++) data[j * size + i] += lower[i * size + j];
     }

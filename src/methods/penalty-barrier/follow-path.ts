@@ -31,8 +31,8 @@ async function descend(
   const warm = start.multipliers && warmStart(start.point, start.multipliers, run.settings);
   if (start.multipliers && run.isOptimal(start.point, start.multipliers))
     return { ...start, ending: 'converged' };
-  let state = warm ?? coldStart(start.point, run.settings, dampingFactor);
-  if (!state) return { ...start, ending: 'stalled' };
+  let state = warm ?? run.budget.within(() => coldStart(start.point, run.settings, dampingFactor));
+  if (!state) return { ...start, ending: run.budget.interruption ?? 'stalled' };
   const schedule = new Schedule(run, state, warm !== undefined);
   const hessian = new HessianModel();
   const stepper = new Stepper(schedule, matrices, new InertiaCorrection(BARRIER.inertia, run.budget));
@@ -45,7 +45,9 @@ async function descend(
     if (schedule.isOutOfPatience || normInf(point.x) > BARRIER.diverged) return end('stalled');
 
     const { lateStages } = schedule;
-    const advance = await stepper.advance(state, linearize(state, hessian.at(point, multipliers)));
+    const [current, curvature] = [state, hessian.at(point, multipliers)];
+    const linearization = run.budget.within(() => linearize(current, curvature));
+    const advance: Advance | undefined = linearization && (await stepper.advance(state, linearization));
     // Large multipliers pass only the full judgement, which is worth its cost once the barrier has done its part.
     const needsJudge =
       schedule.lateStages > lateStages &&
