@@ -12,6 +12,7 @@ import {
   randomPlant,
 } from './nonlinear-problems.js';
 import { PARTS, profiled } from './profile.js';
+import { michellCantilever, stressedTower, vibratingTower } from './trusses.js';
 
 type Workload = [name: string, run: () => Promise<Pick<Result, 'status' | 'iterations'>>];
 
@@ -25,6 +26,9 @@ const GENERATED: Workload[] = [
   ['H∞ controller, 20 states', () => designController(randomPlant(20), { objective: 'hinf', ...OPTIONS })],
   ['truss, compliance, 9×5 nodes', () => designTruss(cantilever(9, 5), OPTIONS)],
   ['truss, buckling, 6×3 nodes', () => designTruss({ ...cantilever(6, 3), minBucklingFactor: 1 }, OPTIONS)],
+  ['truss, 200 bars, stress', () => designTruss(stressedTower(), OPTIONS)],
+  ['truss, 200 bars, three frequencies', () => designTruss(vibratingTower(), OPTIONS)],
+  ['truss, stress, 107,698 candidates', () => designTruss(michellCantilever(35, 17), OPTIONS)],
 ];
 
 function fromFolder(folder: string): Workload[] {

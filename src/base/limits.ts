@@ -18,6 +18,8 @@ export const LIMITS = {
   plantOrder: 1_000,
   /** Of a ground structure, and its nodes too. */
   bars: 200_000,
+  /** Under one matrix inequality their Newton system is dense, and at this order takes 800 MB. */
+  semidefiniteBars: 10_000,
   /** The derivatives of buckling fill a matrix of twice this order. */
   bucklingBars: 2_500,
   /** Of all the matrices in a model's expressions together. */

@@ -1,18 +1,22 @@
 import type { Budget } from '../base/budget.js';
+import { INTERRUPTED } from '../base/polling.js';
 import { solveInteriorPoint } from '../conic/interior-point/interior-point.js';
 import type { ConicSolution } from '../conic/problem.js';
 import { allFinite, normInf, scaled, sum } from '../linalg/vector.js';
 import type { Iteration, SolveOptions } from '../options.js';
-import type { Result, Status } from '../result.js';
+import type { Residuals, Result, Status } from '../result.js';
 import { solveProblem } from '../solve.js';
 import { addWork, type Context, noWork, type Work } from '../solve/multi-start.js';
 import { isBetter, postprocess, shortfall, type Specification, type Candidate } from './candidate.js';
-import type { Formulation } from './formulation.js';
+import type { Formulation, Solution } from './formulation.js';
+import { solveGuarded } from './guarded-solve.js';
 import type { PlasticProblem } from './layout/plastic-problem.js';
-import { CONFIRMATION } from './parameters.js';
+import { CONFIRMATION, SMALL_TRUSS } from './parameters.js';
 
 /** What a truss's result takes from the solve that found it. */
 export type Summary = Work & Pick<Result, 'status' | 'stationarity' | 'residuals' | 'method' | 'subsolver'>;
+
+type Solved = Summary & Solution;
 
 /** A design with the solve that it came from. */
 export interface Finding {
@@ -89,24 +93,50 @@ export class Designer {
     formulation: Formulation,
     tolerance: number,
     own?: SolveOptions,
-  ): Promise<Result> {
+  ): Promise<Solved> {
     const { problem } = formulation;
-    const method = own?.method ?? this.options.method ?? 'auto';
+    const asked = own?.method ?? this.options.method ?? 'auto';
     // A barrier keeps K invertible and the truss stable at every iterate, as the derivatives need.
     const isLinear = [...problem.inequalities, ...problem.blocks].every(({ affine }) => affine);
-    const chosen = method === 'auto' && !isLinear ? 'penalty-barrier' : method;
-    const options = {
+    const method = asked === 'auto' && !isLinear ? 'penalty-barrier' : asked;
+    const isGuarded = !isLinear && problem.start.length > SMALL_TRUSS.bars;
+    const { evaluations } = noWork();
+    let last = { iteration: 0, x: Array.from(problem.start) };
+    const onIteration = (step: Iteration): void => {
+      last = step;
+      if (this.context.onIteration) this.report(spec, step, formulation.volumesAt(step.x));
+    };
+    const options: SolveOptions = {
       ...this.options,
       ...own,
-      method: chosen,
+      method,
       tolerance,
       restarts: 0,
       warmStart: undefined,
-      onIteration:
-        this.context.onIteration &&
-        ((step: Iteration) => this.report(spec, step, formulation.volumesAt(step.x))),
+      onIteration: isGuarded || this.context.onIteration ? onIteration : undefined,
     };
-    return this.count(await solveProblem(problem, options, this.budget));
+    try {
+      const { budget } = this;
+      return this.count(
+        await (isGuarded
+          ? solveGuarded(problem, options, budget, evaluations)
+          : solveProblem(problem, options, budget)),
+      );
+    } catch (error) {
+      if (error !== INTERRUPTED) throw error;
+      return this.count<Solved>({
+        status: this.budget.interruption!,
+        x: last.x,
+        objective: NaN,
+        constraints: [],
+        iterations: last.iteration,
+        evaluations,
+        stationarity: null,
+        residuals: residualsOf(1),
+        method: method as Result['method'],
+        subsolver: null,
+      });
+    }
   }
 
   /** Straight to the subsolver: a plastic design is verified by its own bound and by analysis. */
@@ -135,14 +165,7 @@ export class Designer {
       iterations,
       status: isSolved ? 'optimal' : (solution.status as Status),
       stationarity: 'kkt',
-      residuals: {
-        feasibility: error,
-        relativeFeasibility: error,
-        stationarity: error,
-        complementarity: error,
-        akkt: error,
-        cakkt: error,
-      },
+      residuals: residualsOf(error),
       method: 'conic',
       subsolver: 'interior-point',
     });
@@ -170,4 +193,15 @@ export class Designer {
     this.isFirstSolve = false;
     return solve;
   }
+}
+
+function residualsOf(error: number): Residuals {
+  return {
+    feasibility: error,
+    relativeFeasibility: error,
+    stationarity: error,
+    complementarity: error,
+    akkt: error,
+    cakkt: error,
+  };
 }

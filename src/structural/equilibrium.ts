@@ -1,6 +1,7 @@
+import { poll } from '../base/polling.js';
 import { rowOf, zeros, type DenseMatrix } from '../linalg/dense.js';
 import { addProduct, addTransposedProduct, type SparseMatrix } from '../linalg/sparse.js';
-import { addScaled, normInf } from '../linalg/vector.js';
+import { addScaled } from '../linalg/vector.js';
 import { type Factor, factorize } from './factor.js';
 import type { Linking } from './linking.js';
 import { FLOORS } from './response.js';
@@ -46,7 +47,9 @@ export class Equilibrium {
   ) {
     this.structure = linking.structure;
     this.volumes = linking.volumesAt(x);
-    this.stiffened = new Float64Array(this.volumes.length).fill(FLOORS[0] * normInf(this.volumes));
+    // A floor that followed the volumes would move a barrier in a way that no derivative shows.
+    const unit = linking.members.reduce((most, { share }) => Math.max(most, share), 0);
+    this.stiffened = new Float64Array(this.volumes.length).fill(FLOORS[0] * unit);
     for (const { bar } of linking.members) this.stiffened[bar] = this.volumes[bar];
   }
 
@@ -114,6 +117,7 @@ export class Equilibrium {
     const { members, count } = this.linking;
     const half = zeros(count);
     members.forEach(({ variable, share }, m) => {
+      poll();
       addScaled(rowOf(half, variable), factor * share * weights[m], rowOf(rows, m));
     });
     addWithTranspose(hessian, half);
@@ -126,6 +130,7 @@ export function addWithTranspose(
   { rows: order, data: half }: DenseMatrix,
 ): void {
   for (let i = 0; i < order; i++) {
+    poll();
     for (let j = 0; j < order; j++) data[i * columns + j] += half[i * order + j] + half[j * order + i];
   }
 }
@@ -133,6 +138,7 @@ export function addWithTranspose(
 export function timesDense({ rows, starts, indices, values }: SparseMatrix, dense: DenseMatrix): DenseMatrix {
   const product = zeros(rows, dense.columns);
   for (let i = 0; i < rows; i++) {
+    poll();
     const row = rowOf(product, i);
     for (let e = starts[i]; e < starts[i + 1]; e++) addScaled(row, values[e], rowOf(dense, indices[e]));
   }

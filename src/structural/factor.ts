@@ -1,4 +1,5 @@
 import { Workspace } from '../../bindings/workspace.js';
+import { poll } from '../base/polling.js';
 import { type DenseMatrix, rowOf, transpose } from '../linalg/dense.js';
 import { SparseAnalysis, SparseLdl } from '../linalg/sparse-ldl.js';
 import type { SymmetricMap } from '../linalg/symmetric-map.js';
@@ -90,7 +91,10 @@ export function factorize(structure: Structure, matrix: Combination): Factor | u
     solve: (right) => factored(pattern, values).solve(right.slice()),
     solveMatrix(right) {
       const [ldl, columns] = [factored(pattern, values), transpose(right)];
-      for (let j = 0; j < columns.rows; j++) ldl.solve(rowOf(columns, j));
+      for (let j = 0; j < columns.rows; j++) {
+        poll();
+        ldl.solve(rowOf(columns, j));
+      }
       return transpose(columns);
     },
   };

@@ -66,6 +66,8 @@ export const PLASTIC = {
   /** The factor on the tolerance, so that thin bars stand out from vanished ones. */
   tightening: 1e-3,
   vanished: 1e-3,
+  /** Stands in for a limit on stress where no other limit does. */
+  mostStrain: 1,
   /** Of a volume beyond its upper bound. */
   excessCost: 1e3,
   /** The relative scatter of the costs that single out a vertex. */
@@ -85,8 +87,9 @@ export const LAYOUT = {
   thresholds: [1e-2, 3e-3, 1e-3, 1e-4, 1e-5, 1e-6],
   /** Of the stiffness and the reserves, what the remaining bars must keep. */
   leastShare: 0.8,
-  /** Up to so many areas to choose, relaxation follows a plastic layout: by default, and if restarts are asked for. */
-  fewAreas: 100,
+  /** A bar that uses this share of a limit is held by it. */
+  binding: 0.99,
+  /** With more areas to choose, relaxation is too slow, and every start is a plastic layout. */
   mostAreas: 300,
   /** How much a free motion of length 1 must stretch a brace. Firm ones are taken first. */
   leastGrips: [0.2, 1e-6],

@@ -1,5 +1,6 @@
 import { InputError } from '../base/errors.js';
 import { checkTruss, type Truss } from '../formats/truss.js';
+import { normInf } from '../linalg/vector.js';
 import type { SolveOptions } from '../options.js';
 import {
   addWork,
@@ -15,7 +16,7 @@ import { assess, type Specification, isBetter, isConvex, type Standing } from '.
 import { isConvexRequirement } from './conditions/choice.js';
 import { Designer, type Finding } from './designer.js';
 import { findLightest, verdictOn } from './goals.js';
-import { designPlastically, suitsPlasticDesign } from './layout/plastic-layout.js';
+import { designPlastically } from './layout/plastic-layout.js';
 import { meetsBound, needsLayout } from './layout/sizing.js';
 import { LAYOUT, SEARCH, START } from './parameters.js';
 import { buildResult, type TrussResult } from './result.js';
@@ -108,11 +109,8 @@ export class TrussSearch implements Search<State, Outcome, TrussResult> {
   private find(designer: Designer, index: number): Promise<Finding> {
     const { spec, options } = this;
     const { warmStart, seed = 0, method = 'auto', preset, maxIterations = Infinity } = options;
-    const isLarge = areaCount(spec) > LAYOUT.mostAreas;
-    // Plastic design knows nothing of masses, so against vibration it is the last resort.
-    const vibrates = spec.requirements.some(({ kind }) => kind === 'frequency');
-    const isPlasticFirst = needsLayout(spec) && suitsPlasticDesign(spec) && (isLarge || !vibrates);
-    if (isPlasticFirst && (index === 0 || isLarge))
+    const isPlasticFirst = beginsPlastically(spec);
+    if (isPlasticFirst && (index === 0 || areaCount(spec) > LAYOUT.mostAreas))
       return designPlastically({ ...spec, budget: Infinity }, designer, index && seed + index);
     const turn = index - Number(isPlasticFirst);
     const shape = turn === 0 && warmStart ? warmShape(spec, warmStart.x) : startingShape(spec, turn, seed);
@@ -128,12 +126,20 @@ export class TrussSearch implements Search<State, Outcome, TrussResult> {
 
 function effortFor(spec: Specification, { warmStart }: SolveOptions): State['effort'] {
   const { lengths, loads, truss } = spec.structure;
-  const isLarge = needsLayout(spec) && areaCount(spec) > LAYOUT.fewAreas;
+  if (beginsPlastically(spec)) {
+    // Plastic design knows nothing of masses, so against vibration relaxation gets its turn.
+    const vibrates = spec.requirements.some(({ kind }) => kind === 'frequency');
+    return { starts: vibrates && areaCount(spec) <= LAYOUT.mostAreas ? 2 : 1, iterations: Infinity };
+  }
   const size = lengths.length * (loads.length + (truss.minFrequencies?.length ?? 0));
   return {
-    starts: hasLocalLimits(spec) && !isLarge && !warmStart ? SEARCH.mostStarts : 1,
+    starts: hasLocalLimits(spec) && !warmStart ? SEARCH.mostStarts : 1,
     iterations: SEARCH.work / size,
   };
+}
+
+function beginsPlastically(spec: Specification): boolean {
+  return needsLayout(spec) && spec.structure.loads.some((load) => normInf(load) > 0);
 }
 
 /** On single bars, nodes or higher modes. */

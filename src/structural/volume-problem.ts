@@ -10,11 +10,10 @@ import type {
   NonlinearProblem,
   Values,
 } from '../problem/problem.js';
-import type { Result } from '../result.js';
 import { addRow, type Trial } from './conditions/condition.js';
 import { type Conditions, conditionsOf, needsFactor } from './conditions/choice.js';
 import { Equilibrium } from './equilibrium.js';
-import type { Formulation } from './formulation.js';
+import type { Formulation, Solution } from './formulation.js';
 import type { Linking } from './linking.js';
 import { STRONGEST } from './parameters.js';
 import type { Requirement } from './requirements.js';
@@ -63,7 +62,7 @@ export class VolumeProblem implements NonlinearProblem, Formulation {
     { strongest, relaxation = 0 }: Variant = {},
   ) {
     const { structure, count, sizes } = linking;
-    checkLimit('variables', count, 'with these requirements, the number of bars');
+    checkLimit('semidefiniteBars', count, 'with these requirements, the number of bars');
     this.strongest = strongest;
     this.conditions = conditionsOf(linking, requirements, strongest !== undefined, relaxation);
 
@@ -136,7 +135,7 @@ export class VolumeProblem implements NonlinearProblem, Formulation {
     return this.linking.volumesAt(x).map((volume) => Math.max(0, volume));
   }
 
-  interpret({ x, constraints }: Result): ReturnType<Formulation['interpret']> {
+  interpret({ x, constraints }: Solution): ReturnType<Formulation['interpret']> {
     const trial = this.trialAt(Float64Array.from(x));
     const prices = new Map<string, number>();
     const limits = new Float64Array(this.inequalities.length).fill(1);

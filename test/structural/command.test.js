@@ -68,3 +68,23 @@ test('a bar of negligible area is neither listed nor drawn', () => {
   );
   expect(readFileSync(picture, 'utf8')).toContain('1 of 2 bars');
 });
+
+test('the member list keeps a name as text, and the shape is drawn', () => {
+  const [list, picture] = ['members.csv', 'shape.svg'].map((name) => join(folder, name));
+  const truss = { ...bracedColumn, name: '=1+2,"a"\n', maxStress: { tension: 1, compression: 2 } };
+  const file = write('named.json', JSON.stringify(truss));
+  const { stdout } = nsdp(['truss', file, '--csv', list, '--svg', picture, '--shape', 'deflection:0']);
+  expect(stdout).toMatch(/stress utilization +1 +\(at most 1\)/);
+  const [titles, row, end] = readFileSync(list, 'utf8').split('\r\n');
+  expect(titles).toBe(
+    'truss,bar,from,to,length,area,stress utilization,buckling utilization,force 0,stress 0',
+  );
+  const name = `"'=1+2,""a"" ",`;
+  expect([row.slice(0, name.length), end]).toEqual([name, '']);
+  const expected = [0, 0, 1, 4, 5, 1, (10 * 16 * 4) / (Math.PI * 100 * 25), -10, -2];
+  expect(row.slice(name.length).split(',').map(Number)).toEqual(
+    expected.map((value) => expect.closeTo(value, 5)),
+  );
+  expect(readFileSync(picture, 'utf8')).toContain('largest displacement 0.08');
+  expect(nsdp(['truss', file, '--shape', 'bent']).stderr).toMatch(/Write deflection, buckling/);
+});

@@ -1,53 +1,9 @@
-import createScs from 'scs-solver';
 import { describe, expect, test } from 'vitest';
 import { analyzeTruss, designTruss, groundStructure } from '../../src/structural/index.js';
+import { expectVolumes, optimum, plasticVolume } from './designs.js';
 import { bracedColumn, cantilever, expectClose, heldMass, pin, spaceColumn, twoBars } from './trusses.js';
 
 const TURN = 2 * Math.PI;
-
-async function optimum(truss, options) {
-  const result = await designTruss(truss, options);
-  expect(result.status, result.message).toBe('optimal');
-  return result;
-}
-
-function expectVolumes({ volumes }, expected) {
-  expected.forEach((volume, bar) =>
-    volume === 0 ? expect(volumes[bar]).toBe(0) : expectClose(volumes[bar], volume, 1e-4),
-  );
-}
-
-/** (Σ l|q|)² / (Ec) for the forces q in equilibrium with the least Σ l|q|, by an independent solver. */
-async function volumeByLinearProgram({ nodes, bars, supports, loadCases, youngsModulus, maxCompliance }) {
-  const axes = nodes[0].length;
-  const free = [...nodes.keys()].filter((node) => !supports.some((support) => support.node === node));
-  const equations = free.length * axes;
-  const data = { m: equations + 2 * bars.length, n: 2 * bars.length, A_x: [], A_i: [], A_p: [0], c: [] };
-  data.b = Array(data.m).fill(0);
-  for (const { node, force } of loadCases[0])
-    force.forEach((part, axis) => (data.b[free.indexOf(node) * axes + axis] = part));
-  for (const ends of bars) {
-    const span = nodes[ends[1]].map((end, axis) => end - nodes[ends[0]][axis]);
-    const length = Math.hypot(...span);
-    for (const sign of [1, -1]) {
-      ends.forEach((node, end) => {
-        if (!free.includes(node)) return;
-        data.A_i.push(...span.map((_, axis) => free.indexOf(node) * axes + axis));
-        data.A_x.push(...span.map((part) => (sign * (2 * end - 1) * part) / length));
-      });
-      data.A_i.push(equations + data.c.length);
-      data.A_x.push(-1);
-      data.A_p.push(data.A_x.length);
-      data.c.push(length);
-    }
-  }
-  const scs = await createScs();
-  const settings = new scs.ScsSettings();
-  scs.setDefaultSettings(settings);
-  Object.assign(settings, { epsAbs: 1e-8, epsRel: 1e-8, verbose: 0 });
-  const { info } = scs.solve(data, { z: equations, l: data.n }, settings);
-  return info.pobj ** 2 / youngsModulus / maxCompliance;
-}
 
 describe('compliance', () => {
   test('two bars need (Σ l|N|)² / Ec', async () => {
@@ -72,7 +28,8 @@ describe('compliance', () => {
     ['a large grid, through the dual', cantilever(12, 5, 1)],
     ['a space truss', space],
   ])('one load case equals the linear program: %s', async (_, truss) => {
-    expectClose((await optimum(truss)).objective, await volumeByLinearProgram(truss), 1e-5);
+    const volume = (await plasticVolume(truss)) ** 2 / truss.youngsModulus / truss.maxCompliance;
+    expectClose((await optimum(truss)).objective, volume, 1e-5);
   });
 
   test('each of two load cases sizes its own bar', async () => {
@@ -303,4 +260,15 @@ test.each([
   [{}, { violationMeasure: 'l2' }, /largest shortfall/],
 ])('refuses input %#', async (changes, options, message) => {
   await expect(designTruss({ ...twoBars, ...changes }, options)).rejects.toThrow(message);
+});
+
+test('a large design is abandoned inside its derivatives, and still meets the requirements', async () => {
+  const truss = { ...cantilever(9, 5), minBucklingFactor: 1 };
+  const controller = new AbortController();
+  const onIteration = ({ iteration }) => iteration === 1 && controller.abort();
+  const result = await designTruss(truss, { signal: controller.signal, onIteration });
+  expect(result).toMatchObject({ status: 'aborted', iterations: 1, evaluations: { hessians: 1 } });
+  const { compliance, bucklingFactor } = analyzeTruss(truss, result.volumes);
+  expect(Math.max(compliance / 0.5, 1 / bucklingFactor)).toBeCloseTo(1, 6);
+  expect((await designTruss(truss, { timeLimit: 1e-9 })).status).toBe('time-limit');
 });

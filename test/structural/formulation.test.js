@@ -25,12 +25,25 @@ const space = {
   supports: [0, 1, 2, 3].map((node) => pin(node, 3)),
   loadCases: [[{ node: 7, force: [-3, 1, 2] }]],
 };
+const sizing = {
+  ...everything,
+  gravity: [0.1, -0.3],
+  maxStress: { tension: 3, compression: 2 },
+  minMemberBucklingFactor: 2,
+  inertiaRatio: 30,
+  maxDisplacements: [{ node: 4, axis: 1, limit: 0.1 }],
+  groups: [[1, 2, 7]],
+  massMatrix: 'consistent',
+};
 const strongest = { budget: 20, firstReserve: 0.7, mostReserve: 2 };
 
 test.each([
   ['plane', { ...plane, ...everything }],
   ['space', { ...space, ...everything }],
   ['convex', { ...plane, ...everything, minBucklingFactor: undefined }],
+  ['sizing, thin bars relaxed', { ...plane, ...sizing }],
+  ['sizing', { ...plane, ...sizing, minArea: 1e-6, minFrequency: undefined }],
+  ['sizing, strongest', { ...plane, ...sizing, minArea: 1e-6, minFrequency: undefined }, strongest],
   ['plane, strongest', { ...plane, ...everything }, strongest],
   ['convex, strongest', { ...plane, ...everything, minBucklingFactor: undefined }, strongest],
 ])('derivatives match finite differences: %s', (_, truss, goal) => {

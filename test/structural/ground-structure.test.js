@@ -37,3 +37,39 @@ test.each([
 ])('refuses %j', (grid, message) => {
   expect(() => groundStructure(grid)).toThrow(message);
 });
+
+test('bars stay within an outline and out of its holes, and may run along both', () => {
+  const grid = { counts: [3, 3], size: [0.6, 0.6] };
+  const listed = (shape) =>
+    groundStructure({ ...grid, ...shape })
+      .bars.map((ends) => ends.join(''))
+      .sort();
+  const corner = [
+    [0.3, 0.3],
+    [0.6, 0.3],
+    [0.6, 0.6],
+    [0.3, 0.6],
+  ];
+  const outline = [
+    [0, 0],
+    [0.6, 0],
+    [0.6, 0.3],
+    [0.3, 0.3],
+    [0.3, 0.6],
+    [0, 0.6],
+  ];
+  // Of the 28 bars, five reach node 8, and 27, 56 and 57 cut the corner.
+  const kept = listed({}).filter((bar) => !/8|27|56|57/.test(bar));
+  expect(kept).toHaveLength(20);
+  expect(listed({ outline })).toEqual(kept);
+  expect(listed({ outline: outline.toReversed() })).toEqual(kept);
+  expect(listed({ holes: [corner] })).toEqual([...kept, '58', '78'].sort());
+  const speck = [
+    [0.14, 0.13],
+    [0.17, 0.15],
+    [0.14, 0.17],
+  ];
+  expect(listed({ holes: [speck] })).toEqual(listed({}).filter((bar) => bar !== '04' && bar !== '13'));
+  expect(() => listed({ holes: corner })).toThrow(/holes\[0\] must list at least 3 corners/);
+  expect(() => listed({ outline: speck })).toThrow(/no bar of the grid/);
+});

@@ -1,3 +1,4 @@
+import { poll } from '../../base/polling.js';
 import { type DenseMatrix, rowOf } from '../../linalg/dense.js';
 import type { SparseBuilder } from '../../linalg/sparse.js';
 import type { SymmetricMap } from '../../linalg/symmetric-map.js';
@@ -49,6 +50,7 @@ export function addRow(
   slopes: Float64Array,
   reserveSlope: number,
 ): void {
+  poll();
   for (let i = 0; i < slopes.length; i++) rows.add(i, factor * slopes[i]);
   if (isReserveFree) rows.add(slopes.length, reserveSlope);
   rows.endRow();

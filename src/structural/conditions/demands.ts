@@ -1,4 +1,5 @@
 import { checkLimit } from '../../base/limits.js';
+import { poll } from '../../base/polling.js';
 import { composedMap } from '../../linalg/composed-map.js';
 import { rowOf, scaledMatrix, zeros, type DenseMatrix } from '../../linalg/dense.js';
 import { addAdjoint, type SymmetricMap } from '../../linalg/symmetric-map.js';
@@ -99,6 +100,7 @@ function bucklingDemand(
       const factor = -reserve * demand;
       const chain = zeros(members.length, count + Number(isReserveFree));
       members.forEach(({ bar, variable, share }, m) => {
+        poll();
         const row = addScaled(
           rowOf(chain, m).subarray(0, count),
           factor * state.volumes[bar],

@@ -20,6 +20,7 @@ import type { Linking } from '../linking.js';
 import { forcesByVariable } from '../maps.js';
 import { lowestCriticalPoints } from '../pencil.js';
 import type { StiffnessRequirement } from '../requirements.js';
+import { strainsOf } from '../structure.js';
 import type { BlockCondition } from './condition.js';
 
 /** The modes beyond the last limited one that may join it in a repeated frequency. */
@@ -69,10 +70,15 @@ export class Spectra {
       this.size + COUPLED_MODES,
     );
     if (points.length < this.size) return undefined;
-    return {
-      values: Float64Array.from(points, ({ value }) => value),
-      modes: fromRows(points.map((point) => point.mode())),
-    };
+    const modes = points.map((point) => point.mode());
+    // Rayleigh's quotient as a sum over the bars is free of the factor's rounding, which a line search would notice.
+    const timesMass = multiplier(structure, pencil.demand);
+    const quotient = (mode: Float64Array): number =>
+      dot(
+        stiffened,
+        strainsOf(structure, mode).map((strain) => strain * strain),
+      ) / dot(mode, timesMass(mode));
+    return { values: Float64Array.from(modes, quotient), modes: fromRows(modes) };
   }
 }
 

@@ -1,6 +1,6 @@
 import { checkLimit } from '../../base/limits.js';
-import { normInf, sum } from '../../linalg/vector.js';
-import { type Candidate, isBetter, postprocess, type Specification } from '../candidate.js';
+import { normInf, scaled, sum } from '../../linalg/vector.js';
+import { assess, type Candidate, isBetter, postprocess, type Specification } from '../candidate.js';
 import type { Designer, Finding } from '../designer.js';
 import { PLASTIC } from '../parameters.js';
 import { eulerRequirement, stressRequirements } from '../requirements.js';
@@ -9,12 +9,6 @@ import { braced } from './bracing.js';
 import { addMembers, firstMembers, type PlasticOptimum, solvePlastic } from './member-adding.js';
 import type { Material } from './plastic-problem.js';
 import { meetsBound, sizeLayout } from './sizing.js';
-
-export function suitsPlasticDesign({ structure, requirements }: Specification): boolean {
-  return (
-    requirements.some(({ kind }) => kind === 'tension') && structure.loads.some((load) => normInf(load) > 0)
-  );
-}
 
 /**
  * Chooses the bars by plastic design. With one load case, a vertex of that linear program is statically determinate,
@@ -26,10 +20,7 @@ export async function designPlastically(
   seed: number,
 ): Promise<Finding> {
   const { structure, requirements, tolerance } = spec;
-  const [tension, compression] = stressRequirements(structure).map(({ slopes }) =>
-    slopes.map((slope) => 1 / Math.abs(slope)),
-  );
-  const material = { tension, compression, costs: tension.map(() => 1) };
+  const material = materialOf(spec);
   // A plastic layout is often a mechanism, which is in equilibrium but neither stable nor stiff.
   const needsBraces = requirements.some(({ kind }) => kind === 'buckling' || kind === 'frequency');
   if (needsBraces)
@@ -41,19 +32,20 @@ export async function designPlastically(
   const chosen = firstMembers(structure);
   const accuracy = PLASTIC.tightening * tolerance;
   const first = await addMembers(spec, designer, material, chosen, accuracy);
+  const bound = structure.truss.maxStress && first.bound;
   const findingOf = ({ result, prices }: PlasticOptimum, design: Candidate): Finding => ({
     result,
     design,
     multipliers: requirements.map(({ kind }) =>
       kind === 'tension' || kind === 'compression' ? prices[kind] : 0,
     ),
-    confirmed: result.status === 'optimal' && meetsBound(spec, design, first.bound),
-    bound: first.bound,
+    confirmed: result.status === 'optimal' && meetsBound(spec, design, bound),
+    bound,
   });
   let best = findingOf(first, designOf(spec, first));
-  if (designer.budget.interruption || first.bound === Infinity) return best;
+  if (designer.budget.interruption || bound === Infinity) return best;
 
-  let [last, lastMaterial] = [first, material as Material];
+  let [last, lastMaterial] = [first, material];
   if (!best.confirmed && structure.truss.minMemberBucklingFactor)
     [last, lastMaterial] = await favourStockyStruts(spec, designer, material, chosen, first);
   if (structure.loads.length === 1 && !designer.budget.interruption) {
@@ -78,7 +70,22 @@ export async function designPlastically(
     needsBraces ? braced(structure, carrying(last)) : carrying(last),
   );
   const wins = sized && (sized.confirmed || !isBetter(spec, best.design, sized.design));
-  return wins ? { ...sized, bound: first.bound } : best;
+  return wins ? { ...sized, bound } : best;
+}
+
+/** Without a limit on stress, the largest strain of a uniform design that is just stiff enough stands in for one. */
+function materialOf(spec: Specification): Material {
+  const costs = spec.structure.lengths.map(() => 1);
+  const [tension, compression] = stressRequirements(spec.structure).map(({ slopes }) =>
+    slopes.map((slope) => 1 / Math.abs(slope)),
+  );
+  if (tension) return { tension, compression, costs };
+  const requirements = spec.requirements.filter(
+    ({ kind }) => kind === 'compliance' || kind === 'displacement',
+  );
+  const { response, reserve } = assess({ ...spec, requirements }, costs);
+  const strain = Math.min(PLASTIC.mostStrain, reserve * Math.max(...response.strains.map(normInf)));
+  return { tension: scaled(strain, costs), compression: scaled(strain, costs), costs };
 }
 
 /** By complementarity, a bar has vanished if its volume is small beside what it lacks in worth. */

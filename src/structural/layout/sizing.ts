@@ -1,5 +1,6 @@
 import { LIMITS } from '../../base/limits.js';
 import { normInf } from '../../linalg/vector.js';
+import { utilizationOf } from '../analysis.js';
 import {
   assess,
   type Candidate,
@@ -101,7 +102,11 @@ export async function sizeLayout(
     const finding = { ...(await designer.lighten(spec, problem, start)), isOfOneLayout: volumes.includes(0) };
     if (!best || isPreferred(spec, finding, best)) best = finding;
     if (designer.budget.interruption) break;
-    const next = thinned(spec, finding.design.response.volumes);
+    const { response } = finding.design;
+    const next = thinned(spec, response.volumes);
+    // Taking a bar out of an optimum helps only if one of its own limits binds.
+    const uses = utilizationOf(response, spec.requirements.filter(isOnMembers));
+    if (finding.confirmed && uses.every((use, bar) => next[bar] > 0 || use < LAYOUT.binding)) break;
     if (next.every((volume, bar) => volume > 0 || volumes[bar] === 0)) {
       // The sizes that were found are better units than the guesses were.
       if (finding.result.status !== 'stalled' || !mayRepeat) break;
