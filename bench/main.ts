@@ -6,6 +6,7 @@ import { benchKernels } from './kernels.js';
 import { benchLinear, benchSparseLinear, benchSubsolvers } from './linear.js';
 import { benchSmall } from './small.js';
 import { benchSparseNonlinear } from './sparse-nonlinear.js';
+import { benchTuning } from './tuning.js';
 import { benchWorkloads } from './workloads.js';
 
 const SECTIONS = new Map<string, (folder?: string) => void | Promise<void>>([
@@ -15,6 +16,7 @@ const SECTIONS = new Map<string, (folder?: string) => void | Promise<void>>([
   ['subsolvers', benchSubsolvers],
   ['workloads', benchWorkloads],
   ['sparse-nonlinear', benchSparseNonlinear],
+  ['tuning', benchTuning],
   ['small', benchSmall],
   ['growth', benchGrowth],
 ]);

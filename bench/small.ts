@@ -17,10 +17,11 @@ export async function benchSmall(): Promise<void> {
   loading();
 }
 
-async function afterWarmUp(run: () => Promise<Result>): Promise<Timed<Result>> {
+export async function afterWarmUp(run: () => Promise<Result>, leastRuns = 2): Promise<Timed<Result>> {
   const runs: Timed<Result>[] = [];
   const end = performance.now() + 1000 * SECONDS_PER_PROBLEM;
-  while (runs.length < 2 || (runs.length < MOST_RUNS && performance.now() < end)) runs.push(await timed(run));
+  while (runs.length < leastRuns || (runs.length < MOST_RUNS && performance.now() < end))
+    runs.push(await timed(run));
   return {
     value: runs[0].value,
     seconds: median(runs.slice(runs.length >> 1).map(({ seconds }) => seconds)),

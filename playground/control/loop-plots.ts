@@ -2,9 +2,9 @@ import { closedLoop, type Plant, poles, singularValues, type StepResponse, stepR
 import { Chart } from '../shared/chart.js';
 import { find, html } from '../shared/dom.js';
 import { Plane } from '../shared/plane.js';
+import { colourOf, keyEntry } from './key.js';
 import { poleMap } from './pole-map.js';
 
-const OUTPUT_COLOURS = ['--accent', '--warning', '--good', '--bad', '--violet', '--muted'];
 // The smaller singular values do not bear on the norms' peaks, and would clutter the plot.
 const MAX_SINGULAR_VALUES = 3;
 
@@ -50,14 +50,10 @@ export class LoopPlots {
   private showStep({ times, outputs }: StepResponse): void {
     const curves = outputs.map((byInput, k) => ({
       values: byInput[this.stepInput.selectedIndex],
-      colour: OUTPUT_COLOURS[k % OUTPUT_COLOURS.length],
+      colour: colourOf(k),
     }));
     this.step.show(times, curves);
-    const key = curves.map(({ colour }, k) => {
-      const entry = html('li', {}, `z${k + 1}`);
-      entry.style.setProperty('--swatch', `var(${colour})`);
-      return entry;
-    });
+    const key = curves.map(({ colour }, k) => keyEntry(`z${k + 1}`, colour));
     find(this.host, '.step .key').replaceChildren(...key);
   }
 }

@@ -31,6 +31,7 @@ const HINTS = new Map([
   ['B2', 'the control input matrix is "B"'],
   ['C2', 'the measurement matrix is "C"'],
   ['D', 'the feedthrough from u to y is "D22"'],
+  ['blocks', 'a block diagram is for "nsdp tune" or tune'],
   ['Ts', 'write "sampleTime"'],
   ['dt', 'write "sampleTime"'],
 ]);

@@ -76,6 +76,38 @@ describe('the model view', () => {
   });
 });
 
+test('the control view tunes a typed plant, follows a dragged bound and opens both kinds of file', async () => {
+  const { page, view, ended, figure, download, openFile } = await openView('control');
+  await view.getByLabel('Plant G').fill('1/(s + 1)^3');
+  expect(await ended()).toBe('stale');
+  await view.getByText('PI', { exact: true }).click();
+  expect(await ended()).toBe('optimal');
+  // Åström and Hägglund's designs for the peaks 1.4 and 2.
+  expect(await figure('Ki')).toBeCloseTo(0.325, 2);
+  expect(await view.locator('canvas:visible').count()).toBe(6);
+
+  const slider = view.getByRole('slider', { name: 'sensitivity' });
+  const { x, y, width, height } = await slider.boundingBox();
+  await page.mouse.move(x + width / 2, y + height / 2);
+  await page.mouse.down();
+  await page.mouse.move(x + 0.7 * width, y + height / 2, { steps: 5 });
+  await eventually(() => figure('Ki')).toBeGreaterThan(0.5);
+  await page.mouse.up();
+  await slider.fill('0.52');
+  await eventually(() => figure('Ki')).toBeGreaterThan(0.67);
+  expect(await figure('Kp')).toBeCloseTo(1.22, 1);
+  const saved = await download('Save');
+  expect(JSON.parse(saved)).toMatchObject({ blocks: { K: 'Kp + Ki/s' }, goals: [{}, { max: 2.01 }, {}] });
+
+  await openFile('plant.json', JSON.stringify(PLANT));
+  await view.locator('.pole.closed').first().waitFor({ state: 'attached' });
+  expect(await view.getByLabel('Plant G').isVisible()).toBe(false);
+  await openFile('loop.json', saved.replace('(s + 1)^3', '(s + 1'));
+  await eventually(ended).toBe('error');
+  expect(await view.getByRole('status').innerText()).toContain('block G');
+  expect(await view.locator('canvas:visible').count()).toBe(0);
+});
+
 test('the control view designs the gain of the Riccati equation for a pasted plant', async () => {
   const { view, control, ended, type } = await openView('control');
   await type(JSON.stringify(PLANT));

@@ -213,6 +213,7 @@ test.each([
 test.each([
   [{ nodes: [], bars: [] }, 'nsdp truss'],
   [{ A: [[1]], B: [[1]] }, 'nsdp control'],
+  [{ blocks: {}, signals: [] }, 'nsdp tune'],
   [{}, 'version is missing'],
 ])('solving %j says "%s"', (content, hint) => {
   const { status, stderr } = nsdp(['solve', write('other.json', JSON.stringify(content))]);

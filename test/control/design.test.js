@@ -118,7 +118,8 @@ describe('H2', () => {
     // No controller gets below the H∞ norm 1 + √3.
     const noisy = scalar(1, { B1: [[1, 0]], C1: [[1], [0]], D12: [[0], [1]], D21: [[0, 1]] });
     const result = await design(noisy, { objective: 'h2', order: 1, hinfBound: 2 });
-    expect(result).toMatchObject({ status: 'infeasible', conflicts: ['hinfBound'] });
+    expect(result).toMatchObject({ status: 'infeasible', scope: 'global', conflicts: ['hinfBound'] });
+    expect(result.message).toContain('the least norm is 2.732');
   });
 
   test('one gain serves the worst of several plants', async () => {
@@ -359,4 +360,92 @@ test.each([
   const refusal = designController(plant, options);
   await expect(refusal).rejects.toThrow(InputError);
   await expect(refusal).rejects.toThrow(cause);
+});
+
+describe('full order', () => {
+  // Both Riccati equations of ẋ = x + w₁ + u, z = (x, u), y = x + w₂ have the root 1 + √2.
+  const noisy = (more) =>
+    scalar(1, { B1: [[1, 0]], C1: [[1], [0]], D12: [[0], [1]], D21: [[0, 1]], ...more });
+  const root = 1 + Math.SQRT2;
+
+  test.each([
+    ['h2', Math.sqrt(root + root ** 3), {}],
+    ['h2', Math.sqrt(root + root ** 3), { D22: 0.3 }],
+    ['hinf', 1 + Math.sqrt(3), {}],
+    ['hinf', 1 + Math.sqrt(3), { D22: -2 }],
+  ])('%s takes its optimum %d from the Riccati equations, with %j', async (objective, least, more) => {
+    const result = await design(noisy(more), { objective, order: 1 });
+    expect(result).toMatchObject({ status: 'optimal', scope: 'global', iterations: 0 });
+    expect(result.value / least).toBeCloseTo(1, 3);
+    expect(result.lowerBound).toBeLessThanOrEqual(least * (1 + 1e-9));
+    expect(result.lowerBound / least).toBeCloseTo(1, 4);
+  });
+
+  test('a lower order is told what a larger one could reach', async () => {
+    const plant = {
+      A: [
+        [0, 1],
+        [0, 0],
+      ],
+      B: [[0], [1]],
+      C: [[1, 0]],
+      B1: [
+        [0, 0],
+        [1, 0],
+      ],
+      D21: [[0, 1]],
+      C1: [
+        [1, 0],
+        [0, 0],
+      ],
+      D12: [[0], [1]],
+    };
+    const { status, lowerBound } = await design(plant, { objective: 'h2', order: 1, restarts: 0 });
+    // Both equations have the solution [√2, 1; 1, √2], up to the order of the states.
+    expect(lowerBound ** 2).toBeCloseTo(6 * Math.SQRT2, 8);
+    expect(status).toBe('infeasible');
+  });
+});
+
+test('a static gain closes the loop through D22', async () => {
+  // The best input is u = −(1 + √2)·x, and y = x + u/4.
+  const { gain } = await design(scalar(1, { D22: 0.25 }), { objective: 'h2' });
+  expect(gain[0][0] / (1 - gain[0][0] / 4)).toBeCloseTo(-1 - Math.SQRT2, 4);
+});
+
+test('a damping ratio binds', async () => {
+  // Linear-quadratic control of a double integrator's position alone has the damping ratio 1/√2.
+  const plant = {
+    A: [
+      [0, 1],
+      [0, 0],
+    ],
+    B: [[0], [1]],
+    C: [
+      [1, 0],
+      [0, 1],
+    ],
+    B1: [[0], [1]],
+    C1: [
+      [1, 0],
+      [0, 0],
+    ],
+    D12: [[0], [1]],
+  };
+  const { status, gain } = await design(plant, { objective: 'h2', minDamping: 0.9 });
+  expect(status).toBe('optimal');
+  expect(-gain[0][1] / 2 / Math.sqrt(-gain[0][0])).toBeCloseTo(0.9, 3);
+});
+
+test("a weight's integrator is named as the mode that no feedback moves", async () => {
+  const result = await design({
+    A: [
+      [-1, 0],
+      [1, 0],
+    ],
+    B: [[1], [0]],
+    C: [[1, 0]],
+  });
+  expect(result).toMatchObject({ status: 'infeasible', conflicts: ['stability'] });
+  expect(result.message).toMatch(/mode at s = 0 .* no feedback moves it/);
 });

@@ -61,7 +61,7 @@ describe('plants', () => {
   test.each([
     [{ sys: object('ss') }, /sys is a MATLAB object of class ss.*ssdata\(sys\)/],
     [{ ...PLANT, B: object('table') }, /B is a MATLAB object of class table/],
-    [{ ...PLANT, D: 1 }, /D is not zero/],
+    [{ ...PLANT, D: 1, D22: 1 }, /D22 and D mean the same/],
     [{ ...PLANT, B2: PLANT.B }, /B and B2 mean the same/],
     [{ ...PLANT, C: complex([[1, 0]], [[0, 1]]) }, /C is complex/],
     [{ ...PLANT, C: [1, NaN] }, /C has NaN at \(1, 2\)/],

@@ -25,6 +25,7 @@ function ownPool(options) {
   return own;
 }
 
+const PID = readFileSync(join(ROOT, 'examples', 'diagrams', 'pid.json'), 'utf8');
 const example = (name) => readModel(readFileSync(join(ROOT, 'examples', `${name}.nsdp`), 'utf8'));
 const endless = readModel(ENDLESS.text);
 // Of its many maxima, the start is near a poor one.
@@ -148,6 +149,7 @@ describe('restarts', () => {
   test.each([
     ['solve', 'solve', WAVES, readModel(WAVES), { restarts: 400 }],
     ['control', 'designController', JSON.stringify(plant), plant, { objective: 'hinf', restarts: 30 }],
+    ['tune', 'tune', PID, JSON.parse(PID), { restarts: 3 }],
     ['truss', 'designTruss', JSON.stringify(buckling), buckling, { restarts: 30 }],
   ])('of nsdp %s give the answer of one thread', async (command, call, text, input, options) => {
     const flags = Object.entries(options).flatMap(([name, value]) => [`--${name}`, `${value}`]);

@@ -41,9 +41,15 @@ const NEAR_AXIS = 1e-3;
 
 /**
  * Climbs from a grid to the peaks, then asks the Hamiltonian test of Bruinsma and Steinbuch for higher ones.
- * `depth` is the number of singular values to look at, and `hints` are frequencies where peaks are likely.
+ * `depth` is the number of singular values to look at, and `hints` are frequencies where peaks are likely. A
+ * `rough` search leaves the test out.
  */
-export function findPeaks(transfer: Transfer, depth = 1, hints: readonly number[] = []): Profile {
+export function findPeaks(
+  transfer: Transfer,
+  depth = 1,
+  hints: readonly number[] = [],
+  rough = false,
+): Profile {
   const count = Math.min(depth, transfer.system.D.columns);
   const grid = new Set([...frequencyGrid(transfer.system), ...hints]);
   const table = Array.from(grid, (frequency) => transfer.samples(frequency, count));
@@ -51,7 +57,7 @@ export function findPeaks(transfer: Transfer, depth = 1, hints: readonly number[
     const samples = table.sort(([a], [b]) => a.frequency - b.frequency).map(([largest]) => largest);
     const peaks = peaksOfLargest(transfer, samples);
     const level = peaks[0].power * (1 + POWER_ACCURACY);
-    const higher = betweenCrossings(transfer.system, level)
+    const higher = (rough ? [] : betweenCrossings(transfer.system, level))
       .map((frequency) => transfer.samples(frequency, count))
       .filter(([{ power }]) => power > level);
     if (higher.length === 0 || test === MOST_TESTS)

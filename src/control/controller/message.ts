@@ -14,6 +14,10 @@ const NORM_NAMES = { h2: 'H2 norm', hinf: 'H∞ norm' };
 /** One sentence for a person: what was found, how far the verdict reaches, and what to try. */
 export function describe(specification: ControlSpecification, facts: Report, design: Design): string {
   if (facts.fixedMode) return describeFixedMode(specification, facts.fixedMode);
+  if (facts.unreachable) {
+    const { max, floor } = facts.unreachable;
+    return `No controller of any order meets the H∞ bound of ${max}, since the least norm is ${round(floor!)}.`;
+  }
   if (facts.status === 'optimal') return describeOptimal(specification, facts, design);
   if (facts.status === 'infeasible') return describeInfeasible(specification, facts, design.trial);
   return describeUnfinished(facts.status, design.trial.isFeasible, 'this gain');

@@ -21,7 +21,7 @@ export function reportController(
   const gain = specification.plants[0].gainAt(x).matrix;
   const value = growth === Infinity ? Infinity : valueOf(specification, gain);
   const facts = report(designer, design);
-  const { fixedMode, ...common } = facts;
+  const { fixedMode, unreachable, ...common } = facts;
   return {
     ...common,
     message: describe(specification, facts, design),

@@ -7,6 +7,7 @@ import { normInf } from '../../linalg/vector.js';
 import { closeLoop, withControllerStates } from '../analysis/feedback.js';
 import { growthOfDecay } from '../analysis/system.js';
 import { toleranceOf } from '../design/designer.js';
+import { DESCENT } from '../design/parameters.js';
 import { checkDecayRate, dampingGoals } from '../design/specification.js';
 import type { Entry, Gain, Goal, Specification } from '../design/specification.js';
 import { fullOrderDesign, gainOfOrder } from './full-order.js';
@@ -41,7 +42,9 @@ export function specify(input: Plant | readonly Plant[], options: ControlOptions
   };
   const goals: Goal[] = [
     ...(objective === 'stabilize' ? [] : [{ name: 'objective', measure: objective }]),
-    ...(hinfBound === undefined ? [] : [{ name: 'hinfBound', measure: 'hinf', max: hinfBound } as const]),
+    ...(hinfBound === undefined
+      ? []
+      : [{ name: 'hinfBound', measure: 'hinf', max: hinfBound, floor: leastPeak(given) } as const]),
     ...dampingGoals(options.minDamping),
   ];
   const optima = given.map((plant) =>
@@ -58,6 +61,13 @@ export function specify(input: Plant | readonly Plant[], options: ControlOptions
     lowerBound: hardest?.lowerBound,
     start: start ?? (hardest && !hasPattern ? gainOfOrder(hardest.controller, order) : undefined),
   };
+}
+
+/** The H∞ norm that no controller gets below on all the plants, as far as the Riccati equations tell. */
+function leastPeak(plants: readonly PlantMatrices[]): number {
+  return Math.max(
+    ...plants.map((plant) => fullOrderDesign(plant, 'hinf', DESCENT.peakTolerance)?.lowerBound ?? 0),
+  );
 }
 
 export function checkPlants(input: Plant | readonly Plant[]): PlantMatrices[] {

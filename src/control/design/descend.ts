@@ -48,7 +48,12 @@ export async function descend(
     const progress = Math.abs(merit(anchor, task) - merit(trial, task));
     if (isSolved && progress < DESCENT.nearAnchor) return { trial, solution: outer.result };
     // Where the bounds conflict, that is as far as the objective gets.
-    if (outer.result?.status === 'infeasible') break;
+    if (
+      task.aim === 'objective' &&
+      anchor.excess > DESCENT.nearlyFeasible &&
+      trial.excess > anchor.excess / 2
+    )
+      break;
     if (!(progress > stopping.accuracy) || stopping.isEnough?.(trial, progress)) break;
   }
   return { trial };

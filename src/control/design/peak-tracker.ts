@@ -21,12 +21,12 @@ export class Response {
   readonly profile: Profile;
 
   /** The peaks of a `neighbour`, the response under a similar gain, show where to look. */
-  constructor(channel: Channel, neighbour?: Response) {
+  constructor(channel: Channel, neighbour?: Response, isRough = false) {
     const { ports, performance } = portsOf(channel);
     this.ports = ports;
     this.performance = performance;
     const hints = neighbour?.highPeaks.map(({ frequency }) => frequency);
-    this.profile = withTransfer(performance, (transfer) => findPeaks(transfer, PEAKS.depth, hints));
+    this.profile = withTransfer(performance, (transfer) => findPeaks(transfer, PEAKS.depth, hints, isRough));
   }
 
   /** Those that may soon be the highest, the highest first. */

@@ -31,7 +31,10 @@ export function read(
 ): Reading {
   if (goal.measure === 'h2') return new CostReading(channel, chain);
   if (goal.measure === 'damping') return new DampingReading(new Damping(channel, goal.max!, delay), chain);
-  return new PeakReading(new Response(channel, (neighbour as PeakReading | undefined)?.response), chain);
+  return new PeakReading(
+    new Response(channel, (neighbour as PeakReading | undefined)?.response, goal.isRough),
+    chain,
+  );
 }
 
 class CostReading implements Reading {

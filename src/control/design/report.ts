@@ -9,6 +9,8 @@ import { violationOf } from './trial.js';
 /** What every kind of design reports alike. */
 export interface Report extends Omit<Result, 'message' | 'variables' | 'objective' | 'warnings'> {
   readonly fixedMode?: FixedMode;
+  /** A goal whose bound is below what any controller can reach. */
+  readonly unreachable?: Goal;
 }
 
 // A pole within this share of the decay rate is held by it.
@@ -30,11 +32,9 @@ export function report(designer: Designer, design: Design, measurement?: Measure
   const { trial, solution } = design;
   const fixedMode = designer.budget.interruption ? undefined : fixedModeOf(designer, trial);
   const { goals = specification.goals, values, decays = true, isTrue = true } = measurement ?? {};
-  const status = fixedMode
-    ? 'infeasible'
-    : isTrue
-      ? statusOf(designer, design)
-      : (designer.halt ?? 'stalled');
+  const unreachable = goals.find(({ max = Infinity, floor = 0 }) => max < floor);
+  const proven = fixedMode?.conflict ?? unreachable?.name;
+  const status = proven ? 'infeasible' : isTrue ? statusOf(designer, design) : (designer.halt ?? 'stalled');
   const hasVerdict = status === 'optimal' || status === 'infeasible';
   const isGlobal = !designer.hasVariables || designer.isPerfect(trial);
   const constraints = [
@@ -46,13 +46,14 @@ export function report(designer: Designer, design: Design, measurement?: Measure
   ];
   const violation = trial.decays ? Math.max(...constraints.map((each) => each.violation)) : trial.violation;
   const conflicts = (): string[] =>
-    fixedMode ? [fixedMode.conflict] : [...conflictsOf(specification, design), ...space.limitsAt(trial.x)];
+    proven ? [proven] : [...conflictsOf(specification, design), ...space.limitsAt(trial.x)];
   return {
     status,
-    scope: hasVerdict ? (isGlobal ? 'global' : 'local') : null,
+    scope: hasVerdict ? (isGlobal || unreachable ? 'global' : 'local') : null,
     stationarity: hasVerdict ? (solution?.stationarity ?? 'kkt') : null,
     conflicts: status === 'infeasible' ? conflicts() : [],
     fixedMode,
+    unreachable,
     restarts: designer.attempt,
     x: space.shown(trial.x),
     violation,

@@ -32,6 +32,8 @@ export interface Goal {
   readonly measure: 'h2' | 'hinf' | 'damping';
   /** The largest of the goals without a bound is minimized. */
   readonly max?: number;
+  /** Its peaks are found from a grid alone, which nearly always finds the highest. */
+  readonly isRough?: boolean;
   /** No design gets below this. */
   readonly floor?: number;
   /** What the norm is taken of, if that is not the whole loop from w to z. */

@@ -90,7 +90,7 @@ export function warningsOf(
   if (divergences.includes('pole')) warnings.push(slowPoleWarning(trial));
   if (divergences.includes('gain') || space.atLimits(trial.x, false).length > 0) {
     warnings.push(
-      'the result keeps improving as a parameter grows, so the design stops where little is left to gain; ' +
+      'the result keeps improving as a parameter grows, so the design stops at a large value; ' +
         'bound the parameters, or the response from the measurement to the control signal',
     );
   }

@@ -33,7 +33,7 @@ export function reportTuning(
     decays: truth.decays,
     isTrue,
   });
-  const { fixedMode, ...common } = facts;
+  const { fixedMode, unreachable, ...common } = facts;
   return {
     ...common,
     message: describe(problem, facts, design, finding),

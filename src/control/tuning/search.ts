@@ -5,6 +5,7 @@ import type { Setting } from '../design/designer.js';
 import { DESCENT } from '../design/parameters.js';
 import { CONTROL_RULES, type State } from '../design/search-rules.js';
 import { DesignSearch } from '../design/search.js';
+import type { Specification } from '../design/specification.js';
 import type { Trial } from '../design/trial.js';
 import { within } from '../diagram/formula.js';
 import { PADE } from './parameters.js';
@@ -36,12 +37,12 @@ export class TuningSearch extends DesignSearch<TuningResult> {
     const problem = (this.problem = new TuningProblem(diagram));
     const sampler = new Sampler(problem);
     const middle = Math.floor(sampler.count / 2);
-    const rough = specify(problem, PADE.firstOrder, sampler.central(middle), [sampler.frequency(middle)]);
-    const space = new ParameterSpace(problem, sampler, rough.specification, options.seed ?? 0);
+    const first = specify(problem, PADE.firstOrder, sampler.central(middle), [sampler.frequency(middle)]);
+    const space = new ParameterSpace(problem, sampler, roughened(first.specification), options.seed ?? 0);
+    const { specification, units } = specify(problem, PADE.firstOrder, space.typical.x, space.speeds);
     this.setting = {
-      ...specify(problem, PADE.firstOrder, space.typical.x, space.speeds),
+      ...{ specification: roughened(specification), units, space },
       options: { ...options, tolerance: options.tolerance ?? DESCENT.peakTolerance },
-      space,
     };
     this.checkGoals(space.tamest ?? space.typical);
   }
@@ -104,4 +105,9 @@ export class TuningSearch extends DesignSearch<TuningResult> {
       }
     });
   }
+}
+
+/** For the starts, of which only the best is measured exactly. */
+function roughened(specification: Specification): Specification {
+  return { ...specification, goals: specification.goals.map((goal) => ({ ...goal, isRough: true })) };
 }

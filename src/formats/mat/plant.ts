@@ -10,8 +10,8 @@ const NAMES: readonly (readonly string[])[] = [
   ['B', 'B2'],
   ['C', 'C2'],
   ['sampleTime', 'Ts', 'dt'],
+  ['D22', 'D'],
 ];
-const FEEDTHROUGH = ['D', 'D22'];
 
 /** Reads a plant from the bytes of a MAT-file. `warn` hears of the variables that are no part of it. */
 export function readMatPlant(file: Uint8Array | ArrayBuffer, warn?: (warning: string) => void): Plant {
@@ -23,10 +23,8 @@ export function readMatPlant(file: Uint8Array | ArrayBuffer, warn?: (warning: st
     if (second) throw new InputError(`${array.name} and ${second.name} mean the same; save only one of them`);
     if (array && !array.isEmpty) given[names[0]] = valueOf(array);
   }
-  for (const array of FEEDTHROUGH.flatMap((name) => variables.get(name) ?? []))
-    array.matrix().forEachNonzero(() => array.fail('is not zero, but y may not depend directly on u'));
   const plant = completePlant(given);
-  const known = [...NAMES.flat(), ...FEEDTHROUGH];
+  const known = NAMES.flat();
   const ignored = [...variables.keys()].filter((name) => !known.includes(name));
   if (ignored.length > 0) warn?.(`ignored as no part of a plant: ${listNames(ignored)}`);
   return plant;

@@ -37,6 +37,8 @@ function checkVersion(file: Field): void {
     const has = (...keys: string[]): boolean => keys.every((key) => file.get(key).isPresent);
     if (has('nodes', 'bars'))
       throw new InputError('this looks like a truss, which is for "nsdp truss" or readTruss');
+    if (has('blocks', 'signals'))
+      throw new InputError('this looks like a block diagram, which is for "nsdp tune" or readDiagram');
     if (has('A', 'B'))
       throw new InputError('this looks like a plant, which is for "nsdp control" or readPlant');
     version.fail('is missing, so this is not a MathOptFormat file', ' ');
