@@ -67,9 +67,12 @@ class Iteration {
   async run(propose: StepRule): ReturnType<Descent> {
     const { host, ingredients } = this;
     const { scaling, region, stall } = ingredients;
-    if (ingredients.hessian.lacksMultipliers) await this.estimateMultipliers();
-    for (;;) {
-      const proposal = await propose(new Subproblems(host, this.point, ingredients));
+    for (
+      let subproblems = await this.firstSubproblems();
+      ;
+      subproblems = new Subproblems(host, this.point, ingredients)
+    ) {
+      const proposal = await propose(subproblems);
       if (host.budget.interruption) return this.outcome(host.budget.interruption);
       if (proposal) this.multipliers = proposal.step.multipliers;
       if (proposal && this.isKktPoint()) return this.outcome('converged');
@@ -93,13 +96,17 @@ class Iteration {
     }
   }
 
-  /** Without multipliers the first Hessian would know nothing of the constraints' curvature. */
-  private async estimateMultipliers(): Promise<void> {
+  /**
+   * Without multipliers the first Hessian would know nothing of the constraints' curvature. Those of an inconsistent
+   * linearization only mirror its penalty, and are left out.
+   */
+  private async firstSubproblems(): Promise<Subproblems> {
     const { host, point, ingredients } = this;
     const subproblems = new Subproblems(host, point, ingredients);
-    const step =
-      (await subproblems.stabilizedStep()) ?? (await subproblems.penaltyStep(ingredients.penalty.first));
-    if (step) ingredients.hessian.update(point, point, step, 1);
+    const step = ingredients.hessian.lacksMultipliers && (await subproblems.stabilizedStep());
+    if (!step) return subproblems;
+    ingredients.hessian.update(point, point, step, 1);
+    return new Subproblems(host, point, ingredients);
   }
 
   private search(step: Step, accepts: AcceptanceTest): Promise<Trial | undefined> {

@@ -4,6 +4,7 @@ import type { Point } from '../../../problem/point.js';
 import type { Multipliers } from '../../../problem/problem.js';
 import { withRightSigns } from '../../../problem/verify/conditions.js';
 import { firstOrderGap } from '../../../problem/verify/optimality.js';
+import { largestViolation } from '../../../problem/violation.js';
 import { type Estimate, isFeasible, type Outcome, type Run } from '../../method.js';
 import { BARRIER, barrierUpdate, FILTER } from '../parameters.js';
 import { Rows } from '../rows.js';
@@ -66,6 +67,11 @@ class Descent {
     const { withBlocks, withoutBlocks } = FILTER.firstBarrier;
     this.firstObjectiveSize = objectiveSize(point);
     this.barrier = share * (host.problem.blocks.length > 0 ? withBlocks : withoutBlocks) * unit;
+    // From a feasible start nothing jams, and a gap νμ far above the objective would only lead away.
+    const variation =
+      Math.abs(point.values.objective) + dot(point.derivatives.gradient.map(Math.abs), stepSizes(point));
+    if (largestViolation(point.values) === 0)
+      this.barrier = Math.min(this.barrier, Math.max(unit, variation) / rows.degree);
     this.iterate = firstIterate(rows, point, this.barrier, share, given);
     const regularization = weights
       .subarray(0, rows.firstInequality)
