@@ -78,6 +78,11 @@ export interface ConicSettings {
   readonly maxIterations?: number;
   readonly warmStart?: PrimalDual;
   readonly judge?: Judge;
+  /**
+   * By default the variables' units are taken to be `natural`. If they are `arbitrary`, the interior-point method
+   * chooses what to scale from, and after a failure `reconsidered` makes it take the other choice.
+   */
+  readonly units?: 'natural' | 'arbitrary' | 'reconsidered';
   readonly onIteration?: (progress: ConicProgress) => void;
 }
 

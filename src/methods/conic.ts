@@ -1,4 +1,4 @@
-import type { PrimalDual } from '../conic/problem.js';
+import type { ConicSettings, PrimalDual } from '../conic/problem.js';
 import { type Basis, substitute, substituteBack } from '../conic/substitute.js';
 import { SparseBuilder } from '../linalg/sparse.js';
 import { forEachEntry } from '../linalg/symmetric.js';
@@ -45,7 +45,12 @@ async function solveAndRefine(run: Run, start: Estimate): Promise<Outcome> {
   ) {
     const { point } = outcome;
     if ((await run.judge(point, outcome.multipliers)) === 'optimal') break;
-    outcome = await solveDirectly(run, { point }, Feasibility.of(point).tightenedValues());
+    outcome = await solveDirectly(
+      run,
+      { point },
+      Feasibility.of(point).tightenedValues(),
+      round === 0 ? 'reconsidered' : 'arbitrary',
+    );
   }
   return outcome;
 }
@@ -54,6 +59,7 @@ async function solveDirectly(
   run: Run,
   { point, multipliers }: Estimate,
   values?: PerConstraint,
+  units: ConicSettings['units'] = 'arbitrary',
 ): Promise<Outcome> {
   const { problem } = run;
   const hessian =
@@ -74,6 +80,7 @@ async function solveDirectly(
     (x) => point.moved(toStep(x)),
     {
       tolerance: run.settings.tolerance,
+      units,
       warmStart: multipliers && {
         x: new Float64Array(point.x.length),
         multipliers: {

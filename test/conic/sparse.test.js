@@ -1,5 +1,6 @@
 import { describe, expect, test } from 'vitest';
 import { Budget } from '../../src/base/budget.js';
+import { Random } from '../../src/base/random.js';
 import { decompositions } from '../../src/conic/chordal/decomposition.js';
 import { readModel, readSdpa, solve } from '../../src/index.js';
 import { identity } from '../../src/linalg/dense.js';
@@ -115,4 +116,43 @@ test('a time limit ends a kernel, which leaves the module fit for use', () => {
   const matrix = identity(400, 2);
   expect(new Budget(0).within(() => multiply(matrix, matrix))).toBeUndefined();
   expect(new Budget().within(() => multiply(matrix, matrix)).data[0]).toBe(4);
+});
+
+describe.each([0, 4])('a sparse linear program whose units span %i decades either way', (decades) => {
+  /** Has the minimum `best` at a planted point, and a last row that holds the objective `below` that if it is given. */
+  function planted(seed, below) {
+    const random = new Random(seed);
+    const order = 250;
+    const unit = () => 10 ** (decades * (2 * random.uniform() - 1));
+    const [units, x, cost] = [unit, () => random.normal(), () => 0].map((make) => range(order).map(make));
+    const formula = (row) => row.map(([k, a]) => `${a / units[k]}*x(${k + 1})`).join(' + ');
+    const valueOf = (row) => row.reduce((sum, [k, a]) => sum + a * x[k], 0);
+    const lines = range(order + 60).map((i) => {
+      const row = [0, 2, 5].map((step) => [(i + step) % order, random.normal()]);
+      const isActive = random.uniform() < 0.5;
+      const multiplier = isActive ? random.uniform() : 0;
+      for (const [k, a] of row) cost[k] += multiplier * a;
+      return `${unit()}*(${formula(row)} - ${valueOf(row) - (isActive ? 0 : 1)}) >= 0`;
+    });
+    const objective = [...cost.entries()];
+    const best = valueOf(objective);
+    if (below) lines.push(`cut: ${formula(objective)} <= ${best - below}`);
+    return {
+      best,
+      source: readModel(`variable x(${order})\nminimize ${formula(objective)}\n${lines.join('\n')}`),
+    };
+  }
+
+  test.each([1, 2, 3])('has its minimum found, with seed %i', async (seed) => {
+    const { best, source } = planted(seed);
+    const result = await solve(source);
+    expect(result.status).toBe('optimal');
+    expect(result.objective / best).toBeCloseTo(1, 4);
+  });
+
+  test.each([1, 2, 3])('is proved infeasible below it, with seed %i', async (seed) => {
+    const result = await solve(planted(seed, 0.1).source);
+    expect(result).toMatchObject({ status: 'infeasible', scope: 'global' });
+    expect(result.conflicts).toContain('cut');
+  });
 });

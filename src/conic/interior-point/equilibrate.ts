@@ -1,6 +1,7 @@
 import { newDoubles } from '../../../bindings/arrays.js';
 import { tailNorm } from '../../linalg/block-algebra.js';
-import type { AffineBlock, AffineRows } from '../problem.js';
+import type { AffineBlock, AffineRows, ConicSettings } from '../problem.js';
+import { geometricSizes } from './geometric-sizes.js';
 import { INFINITE_ROOM, SolutionSize } from './solution-size.js';
 
 /**
@@ -30,13 +31,17 @@ interface Unscaled {
 const DAMPING = 0.75;
 const MOST_PASSES = 8;
 const BALANCED = 2;
+// Ruiz's result depends on the units that it starts from. Those in which the sizes differ by more are not trusted.
+const UNEVEN = 1e4;
 // Keeps products of factors far from overflow.
 const LARGEST_FACTOR = 1e50;
 
 /** Ruiz's equilibration of the coefficients, with the objective as one more row, and then a choice of units. */
-export function equilibrate(problem: Unscaled): Scaling {
-  const { rows, equalityCount, coneStarts } = problem;
-  const factors = balance(problem);
+export function equilibrate(problem: Unscaled, units: ConicSettings['units'] = 'natural'): Scaling {
+  const { linear, rows, equalityCount, coneStarts, blocks } = problem;
+  const sizes = units === 'natural' ? undefined : geometricSizes(linear, rows, coneStarts, blocks);
+  const isRestated = sizes && isUneven(sizes) !== (units === 'reconsidered');
+  const factors = balance(problem, isRestated ? sizes : newDoubles(linear.length).fill(1));
   const fixed = problem.blocks.map((block, j) => scaleFixedIndices(block, factors.blocks[j]));
   const size = new SolutionSize();
   for (let i = 0; i < coneStarts[0]; i++)
@@ -59,8 +64,12 @@ export function equilibrate(problem: Unscaled): Scaling {
   return { variables: factors.variables, rows: factors.rows, blocks: factors.blocks, primalUnit, dualUnit };
 }
 
-function balance(problem: Unscaled): Pick<Scaling, 'variables' | 'rows' | 'blocks'> {
-  const variables = newDoubles(problem.linear.length).fill(1);
+function isUneven(factors: Float64Array): boolean {
+  const least = factors.reduce((least, factor) => Math.min(least, factor), Infinity);
+  return factors.some((factor) => factor > UNEVEN * least);
+}
+
+function balance(problem: Unscaled, variables: Float64Array): Pick<Scaling, 'variables' | 'rows' | 'blocks'> {
   const rowFactors = newDoubles(problem.rows.constant.length).fill(1);
   const blocks = problem.blocks.map(({ constant }) => newDoubles(constant.rows).fill(1));
   const columnSizes = newDoubles(variables.length);

@@ -37,7 +37,7 @@ export async function solveInteriorPoint(
 }
 
 function solveAsStated(problem: ConicProblem, settings: ConicSettings): Promise<ConicSolution> {
-  const scaled = scaleProblem(problem);
+  const scaled = scaleProblem(problem, settings.units);
   const warm = settings.warmStart && warmStart(scaled, scalePair(scaled, settings.warmStart));
   return warm
     ? followWarmPath(scaled, warm, settings)

@@ -2,7 +2,7 @@ import { newDoubles } from '../../../bindings/arrays.js';
 import { isSecondOrder } from '../../linalg/block-algebra.js';
 import { copy, type DenseMatrix } from '../../linalg/dense.js';
 import { addSymmetricProduct, diagonalOf, scaledSymmetric, type Symmetric } from '../../linalg/symmetric.js';
-import type { AffineBlock, AffineRows, ConicProblem, PrimalDual } from '../problem.js';
+import type { AffineBlock, AffineRows, ConicProblem, ConicSettings, PrimalDual } from '../problem.js';
 import { secondOrderRows } from '../second-order-rows.js';
 import { equilibrate, type Scaling } from './equilibrate.js';
 import { reorder, reorderBlock, sparseOrdering } from './ordering.js';
@@ -30,7 +30,7 @@ export interface ScaledPair {
   readonly blocks: readonly DenseMatrix[];
 }
 
-export function scaleProblem(problem: ConicProblem): ScaledProblem {
+export function scaleProblem(problem: ConicProblem, units?: ConicSettings['units']): ScaledProblem {
   const { quadratic, linear, equalities, inequalities } = problem;
   const isMatrix = problem.blocks.map(({ constant }) => !isSecondOrder(constant));
   const matrices = problem.blocks.filter((_, j) => isMatrix[j]);
@@ -47,14 +47,17 @@ export function scaleProblem(problem: ConicProblem): ScaledProblem {
   const coneStarts = new Int32Array(cones.length + 1);
   coneStarts[0] = equalityCount + inequalities.constant.length;
   cones.forEach(({ constant }, c) => (coneStarts[c + 1] = coneStarts[c] + constant.rows));
-  const scaling = equilibrate({
-    linear,
-    curvatures: quadratic && diagonalOf(quadratic),
-    rows,
-    equalityCount,
-    coneStarts,
-    blocks,
-  });
+  const scaling = equilibrate(
+    {
+      linear,
+      curvatures: quadratic && diagonalOf(quadratic),
+      rows,
+      equalityCount,
+      coneStarts,
+      blocks,
+    },
+    units,
+  );
   const { variables, primalUnit, dualUnit } = scaling;
   const { starts, indices, values } = rows.coefficients;
   for (let i = 0; i < rows.constant.length; i++) {

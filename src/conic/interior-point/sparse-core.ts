@@ -8,10 +8,10 @@ import type { Iterate } from './iterate.js';
 import type { ScaledProblem } from './scaled-problem.js';
 import type { Structure } from './structure.js';
 
-// With the rows' compliances enlarged by this share of the ratio of x to the multipliers, nearly every pivot can be
-// taken as it comes, and refinement takes the shift out again.
-const ROW_SHIFT = 1e-10;
-const THRESHOLDS = { shifted: 1e-14, exact: 1e-10 };
+// With the diagonal shifted, in units of the ratio of x to the multipliers, pivots can be taken as they come, and
+// refinement takes the shifts out again. Where it cannot, stable pivots are chosen, at the cost of more fill.
+const SHIFTED = { rowShift: 1e-10, variableShift: 1e-10, threshold: 1e-16 };
+const STABLE = { rowShift: 0, variableShift: 1e-14, threshold: 1e-4 };
 
 /** The diagonal, the rows' entries, the objective's, which are `curvature`, and each block's lower triangle by rows. */
 export function augmentedPattern(
@@ -56,7 +56,7 @@ export class SparseCore implements CoreSystem {
   private readonly ldl: SparseLdl;
   private readonly vector: Doubles;
   private readonly cliques: Doubles;
-  private isExact = false;
+  private pivoting = SHIFTED;
 
   constructor(
     private readonly iterate: Iterate,
@@ -87,16 +87,17 @@ export class SparseCore implements CoreSystem {
       systemRows.starts[systemRows.rows],
     );
     values.set(axial, this.vector.length + core.starts[core.rows] - axial.length);
-    const shift = (ROW_SHIFT * (1 + normInf(x))) / (1 + normInf(rowDuals));
-    for (let i = 0; !this.isExact && coreRows[i] < problem.coneStarts[0]; i++)
-      values[core.columns + i] -= shift;
-    this.ldl.threshold = this.isExact ? THRESHOLDS.exact : THRESHOLDS.shifted;
+    const ratio = (1 + normInf(x)) / (1 + normInf(rowDuals));
+    const { rowShift, variableShift, threshold } = this.pivoting;
+    for (let j = 0; j < core.columns; j++) values[j] += variableShift / ratio;
+    for (let i = 0; coreRows[i] < problem.coneStarts[0]; i++) values[core.columns + i] -= rowShift * ratio;
+    this.ldl.threshold = threshold;
     yield* this.ldl.factorInSteps();
     return this.ldl.inertia.zero < this.vector.length || this.vector.length === 0;
   }
 
   sharpen(): void {
-    this.isExact = true;
+    this.pivoting = STABLE;
   }
 
   solve({ x, rows }: ReducedVector): void {

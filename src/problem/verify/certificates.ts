@@ -1,14 +1,14 @@
 // An iterate that tends to a certificate has parts that tend to zero, and they are all error until they get there.
 // Those that have halved since the last iterate are taken for such parts, which is a test that no unit can alter.
-import { congruent } from '../../linalg/block-algebra.js';
 import type { Point } from '../point.js';
 import type { Multipliers } from '../problem.js';
 import { constraintMultipliers, linearize, type Subsolver } from '../subproblems.js';
-import { blockParts, diagonals } from '../terms.js';
+import { diagonals } from '../terms.js';
 import { withRightSigns } from './conditions.js';
 import { CERTIFICATE_ERROR } from './farkas.js';
 import { isFeasible } from './feasibility.js';
 import { refineCertificate } from './refine-certificate.js';
+import { masked } from './support.js';
 import { isDescentRay } from './unboundedness.js';
 
 const FALLING = 0.5;
@@ -50,6 +50,7 @@ export async function findCertificate(subsolver: Subsolver, point: Point): Promi
   const certificates = new Certificates(point);
   await subsolver.solveConic(linearize(point, {}), {
     tolerance: FIRST_LOOK,
+    units: 'arbitrary',
     judge: {
       isSolution: ({ x }) => isFeasible(point.moved(x), CERTIFICATE_ERROR),
       provesInfeasibility: (multipliers) =>
@@ -62,13 +63,4 @@ export async function findCertificate(subsolver: Subsolver, point: Point): Promi
 
 function steady(values: Float64Array, before: Float64Array): Float64Array {
   return values.map((value, i) => Number(Math.abs(value) > FALLING * Math.abs(before[i])));
-}
-
-function masked(multipliers: Multipliers, kept: Float64Array): Multipliers {
-  const { equalities, inequalities, blocks } = multipliers;
-  return {
-    equalities: equalities.map((value, i) => value * kept[i]),
-    inequalities: inequalities.map((value, i) => value * kept[equalities.length + i]),
-    blocks: blockParts(kept, multipliers).map((part, j) => congruent(blocks[j], part)),
-  };
 }

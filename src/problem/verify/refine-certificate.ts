@@ -8,6 +8,7 @@ import type { Multipliers } from '../problem.js';
 import { blockParts, diagonals, termsByVariable } from '../terms.js';
 import { solveCertificateSystem } from './certificate-system.js';
 import { allowedCertificateError, certificateError, isDecisive } from './farkas.js';
+import { withoutSlightParts, withoutSpecks } from './support.js';
 
 // A candidate with a larger error is too far off for Newton's method.
 const LARGEST_ERROR = 1e-3;
@@ -19,12 +20,16 @@ const LEAST_DAMPING = 1e-15;
  * The certificate near a candidate, if there is one. A certificate is singular as a rule, so a solver that stays
  * inside the cone loses its digits before it gets there. Gauss-Newton steps on a factor of each multiplier do not.
  */
-export function refineCertificate(point: Point, candidate: Multipliers): Multipliers | undefined {
+export function refineCertificate(point: Point, given: Multipliers): Multipliers | undefined {
+  const isNear = certificateError(point, given) <= LARGEST_ERROR;
+  const candidate = isNear ? given : withoutSpecks(point, given, LARGEST_ERROR);
   const error = certificateError(point, candidate);
   if (error <= allowedCertificateError(point)) return isDecisive(point, candidate) ? candidate : undefined;
   if (!(error <= LARGEST_ERROR)) return undefined;
   // An eigenvalue that tends to zero does so with the error, or without strict complementarity with its root.
+  const leading = withoutSlightParts(point, candidate, Math.sqrt(error));
   return (
+    (leading && iterate(point, truncated(leading, Math.sqrt(error)), error)) ??
     iterate(point, truncated(candidate, Math.sqrt(error)), error) ??
     iterate(point, truncated(candidate, error), error)
   );
