@@ -1,5 +1,4 @@
 import type { Result } from 'nsdp';
-import { plainValues } from '../../src/base/plain-values.js';
 import { formatNumber } from '../shared/format.js';
 import { namedValues, table } from '../shared/tables.js';
 
@@ -13,6 +12,14 @@ function conflictsOf({ conflicts, constraints }: Result): HTMLElement[] {
   return [card];
 }
 
+/** A complex value is shown by its parts, and a family of matrices by its members. */
+function partsOf([name, value]: [string, unknown]): [string, number | number[] | number[][]][] {
+  const entry: unknown = Array.isArray(value) ? [value[0]].flat()[0] : value;
+  if (typeof entry === 'number') return [[name, value as number | number[] | number[][]]];
+  if (Array.isArray(value)) return value.flatMap((member, k) => partsOf([`${name}{${k + 1}}`, member]));
+  return Object.entries(value as object).map(([part, numbers]) => [`${name}.${part}`, numbers]);
+}
+
 export function detailsOf(result: Result): HTMLElement[] {
   const { variables, constraints } = result;
   const multipliers = namedValues(
@@ -21,7 +28,7 @@ export function detailsOf(result: Result): HTMLElement[] {
   );
   return [
     ...conflictsOf(result),
-    namedValues('Variables', plainValues(variables)),
+    namedValues('Variables', Object.entries(variables).flatMap(partsOf)),
     ...(constraints.length > 0 ? [multipliers] : []),
   ];
 }

@@ -10,7 +10,7 @@ const open = useBrowser();
 let site, complaints;
 
 beforeAll(async () => {
-  for (const name of ['playground', 'src/base', 'examples', 'docs', 'README.md', 'NOTICE.md', 'LICENSE'])
+  for (const name of ['playground', 'examples', 'docs', 'README.md', 'NOTICE.md', 'LICENSE'])
     cpSync(join(ROOT, name), join(folder, name), { recursive: true });
   await build({ root: join(folder, 'playground'), logLevel: 'error' });
   site = await serveFolder(join(folder, 'playground'));

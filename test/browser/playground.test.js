@@ -39,6 +39,14 @@ describe('the model view', () => {
     expect(await figure('Objective')).toBeCloseTo(7, 4);
   });
 
+  test('lists the members of a family and the parts of a complex value', async () => {
+    const { view, control, ended, type } = await openView('model');
+    await type('variable P{2}(2, 2)\nvariable z complex\nminimize sumsq(P{1}) + sumsq(P{2}) + abs(z - 2i)^2');
+    await control('Run').click();
+    expect(await ended()).toBe('optimal');
+    expect(await view.locator('var').allInnerTexts()).toEqual(['P{1}', 'P{2}', 'z.re', 'z.im']);
+  });
+
   test('shows progress and stops', async () => {
     const { view, control, ended, figure, type } = await openView('model');
     await type(ENDLESS.text);
