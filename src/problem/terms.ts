@@ -1,6 +1,7 @@
 // Sums of the sizes of terms. They run over the constraints' *indices*: the equalities, the inequalities, and then
 // the diagonal places of each block, of which a second-order cone has one. Each index may have a unit of its own.
 import { newDoubles } from '../../bindings/arrays.js';
+import { poll } from '../base/polling.js';
 import { tailNorm } from '../linalg/block-algebra.js';
 import type { SparseMatrix } from '../linalg/sparse.js';
 import type { SymmetricMap } from '../linalg/symmetric-map.js';
@@ -129,6 +130,7 @@ function forEachPart(
   visitBlock: (map: SymmetricMap, firstIndex: number) => void,
   visitCone: (map: SymmetricMap, index: number) => void,
 ): void {
+  poll();
   visitRows(equalities, 0);
   visitRows(inequalities, equalities.rows);
   let first = equalities.rows + inequalities.rows;

@@ -18,6 +18,9 @@ import { relativeViolation } from '../problem/verify/feasibility.js';
 // A constraint that pulls with less than this share of the strongest one is a subsolver's rounding error.
 const NEGLIGIBLE_PULL = 1e-5;
 
+// With more variables and entries of blocks, measuring the residuals would overrun a time limit noticeably.
+const LARGEST_MEASURED = 10_000;
+
 const BOTTOMLESS = 'the objective is unbounded among the points of least violation, so x is just one of them';
 
 const NOT_LEAST = 'a certificate proves the conflict, but x is not shown to be the point that violates least';
@@ -130,16 +133,32 @@ function conflictsOf({ point }: Finding, multipliers: Multipliers): string[] {
 }
 
 function residualsOf(
-  { verifier }: Session,
+  { verifier, budget }: Session,
   { point, verdict }: Finding,
   multipliers: Multipliers,
 ): Residuals {
-  const { stationarity, complementarity } = verdict ?? verifier.errors(point, multipliers);
-  return {
-    feasibility: largestViolation(point.values),
-    relativeFeasibility: relativeViolation(point),
-    stationarity,
-    complementarity,
-    ...sequentialResiduals(point, multipliers),
+  const feasibility = largestViolation(point.values);
+  const measure = (): Residuals => {
+    const { stationarity, complementarity } = verdict ?? verifier.errors(point, multipliers);
+    return {
+      feasibility,
+      relativeFeasibility: relativeViolation(point),
+      stationarity,
+      complementarity,
+      ...sequentialResiduals(point, multipliers),
+    };
   };
+  if (verdict || !budget.interruption || !isLarge(point)) return measure();
+  return {
+    feasibility,
+    relativeFeasibility: NaN,
+    stationarity: NaN,
+    complementarity: NaN,
+    akkt: NaN,
+    cakkt: NaN,
+  };
+}
+
+function isLarge({ x, values }: Point): boolean {
+  return values.blocks.reduce((sum, { data }) => sum + data.length, x.length) > LARGEST_MEASURED;
 }

@@ -19,21 +19,23 @@ interface Decomposition extends Reformulation {
 }
 
 /** The forms worth trying before the problem itself, best first: overlapping cliques, and connected components. */
-export function* decompositions(problem: ConicProblem): Generator<Reformulation> {
+export function decompositions(problem: ConicProblem): Reformulation[] {
   const patterns = problem.blocks.map((block) =>
     block.constant.columns >= SMALLEST_ORDER ? sparsePattern(block) : undefined,
   );
   const count = patterns.filter(Boolean).length;
-  if (count === 0) return;
+  const forms: Reformulation[] = [];
+  if (count === 0) return forms;
   const cliquesOf = (mayShare: boolean): (Clique[] | undefined)[] =>
     patterns.map((pattern, j) => pattern && findCliques(pattern, problem.blocks[j].coefficients, mayShare));
   const components = decompose(problem, patterns, cliquesOf(false));
   const overlapping = decompose(problem, patterns, cliquesOf(true));
   if (overlapping.cliques.length > components.cliques.length) {
     const limit = iterationWork(components, 0) / LEAST_GAIN;
-    if (iterationWork(overlapping, limit) < limit) yield overlapping;
+    if (iterationWork(overlapping, limit) < limit) forms.push(overlapping);
   }
-  if (components.cliques.length > count) yield components;
+  if (components.cliques.length > count) forms.push(components);
+  return forms;
 }
 
 function decompose(

@@ -1,4 +1,5 @@
 import type { Workspace } from '../../../bindings/workspace.js';
+import { poll } from '../../base/polling.js';
 import { SparseAnalysis } from '../../linalg/sparse-ldl.js';
 import { entriesOf } from '../../linalg/symmetric.js';
 import type { ReducedVector } from './cone.js';
@@ -39,6 +40,7 @@ export function chooseCore(iterate: Iterate, structure: Structure, workspace: Wo
   const assembly = WORK_PER_ENTRY * entries;
   if (dense > SMALL_WORK && dense > assembly + largestClique ** 3 / 6) {
     const { pattern, curvature } = augmentedPattern(problem, structure);
+    poll();
     const analysis = new SparseAnalysis(pattern);
     if (assembly + analysis.work < dense)
       return new SparseCore(iterate, structure, analysis, curvature, workspace);

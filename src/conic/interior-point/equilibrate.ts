@@ -1,4 +1,5 @@
 import { newDoubles } from '../../../bindings/arrays.js';
+import { poll } from '../../base/polling.js';
 import { tailNorm } from '../../linalg/block-algebra.js';
 import type { AffineBlock, AffineRows, ConicSettings } from '../problem.js';
 import { geometricSizes } from './geometric-sizes.js';
@@ -76,6 +77,7 @@ function balance(problem: Unscaled, variables: Float64Array): Pick<Scaling, 'var
   const indexSizes = newDoubles(blocks.reduce((most, { length }) => Math.max(most, length), 0));
   // Constraints are normalized in full before the columns are measured, so their own units do not matter.
   for (let pass = 0; ; pass++) {
+    poll();
     columnSizes.fill(0);
     balanceRows(problem, rowFactors, variables, columnSizes);
     problem.blocks.forEach((block, j) => balanceBlock(block, blocks[j], variables, columnSizes, indexSizes));

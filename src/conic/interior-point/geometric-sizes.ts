@@ -1,3 +1,4 @@
+import { poll } from '../../base/polling.js';
 import type { AffineBlock, AffineRows } from '../problem.js';
 
 const SWEEPS = 12;
@@ -60,6 +61,7 @@ export function geometricSizes(
     for (let k = 0; k < target.length; k++) if (counts[k] > 0) target[k] -= sums[k] / counts[k];
   };
   for (let sweep = 0; sweep < SWEEPS; sweep++) {
+    poll();
     centre(ofIndex, firsts, seconds);
     centre(ofVariable, variables, variables);
   }

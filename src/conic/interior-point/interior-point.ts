@@ -1,6 +1,8 @@
 import { Workspace } from '../../../bindings/workspace.js';
+import { INTERRUPTED } from '../../base/polling.js';
+import { zeros } from '../../linalg/dense.js';
 import { decompositions } from '../chordal/decomposition.js';
-import type { ConicProblem, ConicSettings, ConicSolution } from '../problem.js';
+import type { ConicProblem, ConicSettings, ConicSolution, PrimalDual } from '../problem.js';
 import { solveReformulated } from '../reformulation.js';
 import { findFace, solveOnFace } from './facial-reduction.js';
 import { Iterate } from './iterate.js';
@@ -25,10 +27,38 @@ export async function solveInteriorPoint(
   problem: ConicProblem,
   settings: ConicSettings,
 ): Promise<ConicSolution> {
+  try {
+    return await solveInBestForm(problem, settings);
+  } catch (error) {
+    const { interruption } = settings.budget;
+    if (error !== INTERRUPTED || !interruption) throw error;
+    return { ...origin(problem), status: interruption, error: Infinity, iterations: 0 };
+  }
+}
+
+/** Set-up has no iterate to fall back on, so an interruption in it ends the whole solve. */
+function setUp<Result extends object>({ budget }: ConicSettings, work: () => Result): Result {
+  const result = budget.interruption ? undefined : budget.within(work);
+  if (!result) throw INTERRUPTED;
+  return result;
+}
+
+function origin({ linear, equalities, inequalities, blocks }: ConicProblem): PrimalDual {
+  return {
+    x: new Float64Array(linear.length),
+    multipliers: {
+      equalities: new Float64Array(equalities.constant.length),
+      inequalities: new Float64Array(inequalities.constant.length),
+      blocks: blocks.map(({ constant }) => zeros(constant.rows, constant.columns)),
+    },
+  };
+}
+
+async function solveInBestForm(problem: ConicProblem, settings: ConicSettings): Promise<ConicSolution> {
   const face = findFace(problem);
   const onFace = face && (await solveOnFace(problem, settings, face, solveInteriorPoint));
   if (onFace) return onFace;
-  for (const form of decompositions(problem)) {
+  for (const form of setUp(settings, () => decompositions(problem))) {
     const solution = await solveReformulated(form, settings, solveAsStated);
     const isUseful = !settings.judge && solution.error <= Math.sqrt(settings.tolerance);
     if (solution.status !== 'stalled' || isUseful) return solution;
@@ -37,7 +67,7 @@ export async function solveInteriorPoint(
 }
 
 function solveAsStated(problem: ConicProblem, settings: ConicSettings): Promise<ConicSolution> {
-  const scaled = scaleProblem(problem, settings.units);
+  const scaled = setUp(settings, () => scaleProblem(problem, settings.units));
   const warm = settings.warmStart && warmStart(scaled, scalePair(scaled, settings.warmStart));
   return warm
     ? followWarmPath(scaled, warm, settings)
@@ -73,8 +103,8 @@ async function followPath(
   const { budget } = settings;
   const workspace = new Workspace();
   try {
-    const iterate = new Iterate(problem, start, workspace);
-    const step = new NewtonStep(iterate, workspace);
+    const iterate = setUp(settings, () => new Iterate(problem, start, workspace));
+    const step = setUp(settings, () => new NewtonStep(iterate, workspace));
     const termination = new Termination(iterate, settings, iterations);
     for (let kind: StepKind | undefined; ;) {
       const ending = termination.check();

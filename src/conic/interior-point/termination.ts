@@ -60,7 +60,7 @@ export class Termination {
 
   /** Call once for each iterate. */
   check(): ConicSolution | undefined {
-    const { tolerance, judge, maxIterations = DEFAULT_MAX_ITERATIONS } = this.settings;
+    const { tolerance, judge, budget, maxIterations = DEFAULT_MAX_ITERATIONS } = this.settings;
     const { error, gap, primalResidual } = (this.latest = assess(this.iterate));
     this.iterations++;
     this.report();
@@ -68,7 +68,7 @@ export class Termination {
     this.wasRefused = false;
     if (error <= tolerance || (judge && (this.hasObjective ? gap : primalResidual) <= tolerance)) {
       const pair = this.currentPair();
-      if (judge?.isSolution(pair) ?? true) return this.solution('solved', pair, error);
+      if (!judge || budget.within(() => judge.isSolution(pair))) return this.solution('solved', pair, error);
       this.wasRefused = true;
     }
     if (!judge && this.isMarginal()) return this.giveUp('stalled');
