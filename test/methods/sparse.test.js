@@ -94,12 +94,12 @@ describe('large problems', () => {
     expectNear([variables.x, variables.y], [Array(200).fill(-3), Array(200).fill(-4)], 1e-4);
   });
 
-  test('a symmetric start does not end at its saddle', async () => {
+  test.each([Infinity, 2])('a symmetric start within ±%f does not end at its saddle', async (bound) => {
     const { objective } = await solve(
       model`
-        variable x(400)
+        variable x(400) >= ${-bound}, <= ${bound}
         variable z
-        minimize sumsq(x.^2 - 1) + (z - 1)^2`,
+        minimize sumsq(x.^2 - 1)/1000 + (z - 1)^2`,
       { restarts: 0 },
     );
     expect(objective).toBeCloseTo(0, 6);

@@ -156,9 +156,9 @@ export const FILTER = {
   slackPush: 1e-2,
   /** A stage can end only once this share of a step goes through. */
   longLength: 0.5,
-  /** So many shorter steps in a row, at infeasible points, start the restoration. */
+  /** So many shorter steps in a row, at infeasible points and without a lower objective, start the restoration. */
   shortLength: 0.01,
-  mostShortSteps: 5,
+  mostShortSteps: 10,
   /** Each must bring the violation down to this share, and gives up after so many steps without progress. */
   restoration: { most: 5, requiredFall: 0.01, patience: 20 },
   /** With blocks: the most curvature that the inertia correction adds, in barriers. */

@@ -3,7 +3,7 @@ import { stepSizes } from '../../../problem/magnitudes.js';
 import type { Point } from '../../../problem/point.js';
 import type { Multipliers } from '../../../problem/problem.js';
 import { withRightSigns } from '../../../problem/verify/conditions.js';
-import { firstOrderGap } from '../../../problem/verify/optimality.js';
+import { firstOrderGap, plainScale } from '../../../problem/verify/optimality.js';
 import { largestViolation } from '../../../problem/violation.js';
 import { type Estimate, isFeasible, type Outcome, type Run } from '../../method.js';
 import { BARRIER, barrierUpdate, FILTER } from '../parameters.js';
@@ -48,6 +48,8 @@ class Descent {
   private iterate: Iterate;
   private barrier: number;
   private lastLength = 0;
+  /** Where this stage began. The first has the largest barrier anyway. */
+  private stageObjective = -Infinity;
   /** In this stage. */
   private steps = 0;
   /** In a row. */
@@ -87,21 +89,24 @@ class Descent {
       const multipliers = multipliersOf(rows, this.iterate);
       const end = (ending: Outcome['ending']): Outcome => ({ point, multipliers, ending });
       if (halt) return end(halt);
-      if (host.isOptimal(point, multipliers))
+      if (!this.hidesCurvature && host.isOptimal(point, multipliers))
         return { ...end('converged'), negativeCurvature: solver.negativeCurvature(point) };
       if (this.isStuck) return end('stalled');
 
       const equations = await solver.factor(this.iterate, multipliers, this.barrier);
       if (!equations) return end(host.budget.interruption ?? 'stalled');
       let step = equations.step(this.barrier);
-      if (this.isStageOver(step) && this.lowerBarrier()) step = equations.step(this.barrier);
+      if (this.isStageOver(step) ? this.lowerBarrier() : this.raiseBarrier())
+        step = equations.step(this.barrier);
       const next = await this.search.along(equations, step, this.barrier);
       if (!next) return end(host.budget.interruption ?? 'stalled');
 
       const { iterate, length, corrections } = next;
       [this.iterate, this.lastLength] = [iterate, length];
       this.steps++;
-      this.shortSteps = length < FILTER.shortLength ? this.shortSteps + 1 : 0;
+      const isJammed =
+        length < FILTER.shortLength && iterate.point.values.objective >= point.values.objective;
+      this.shortSteps = isJammed ? this.shortSteps + 1 : 0;
       solver.inertia.afterStep(length / step.primalLength);
       halt = await host.record(iterate.point, {
         step: length,
@@ -110,6 +115,15 @@ class Descent {
         corrections,
       });
     }
+  }
+
+  /** Midway between its bounds a saddle passes the verifier, while a large barrier still makes it look like a minimum. */
+  private get hidesCurvature(): boolean {
+    const { host, rows, barrier } = this;
+    return (
+      rows.count > rows.firstBound &&
+      rows.degree * barrier > host.settings.tolerance * plainScale(this.iterate.point)
+    );
   }
 
   private get isStuck(): boolean {
@@ -143,8 +157,23 @@ class Descent {
     const isLate = barrier <= 2 * last;
     if (isLate && !isFeasible(host, point)) return false;
     this.lateStages += Number(isLate);
-    this.barrier = isLate ? FILTER.reduction * barrier : Math.max(lower, last);
-    this.steps = 0;
+    return this.beginStage(isLate ? FILTER.reduction * barrier : Math.max(lower, last));
+  }
+
+  /** Near a saddle the barrier falls too early, and the way on from there would creep along the boundaries. */
+  private raiseBarrier(): boolean {
+    const barrier = (this.stageObjective - this.iterate.point.values.objective) / this.rows.degree;
+    const isCreeping = this.lastLength < FILTER.longLength && this.steps > FILTER.mostShortSteps;
+    return (
+      isCreeping &&
+      FILTER.fastReduction * barrier > this.barrier &&
+      this.rows.count > this.rows.firstInequality &&
+      this.beginStage(barrier)
+    );
+  }
+
+  private beginStage(barrier: number): true {
+    [this.barrier, this.steps, this.stageObjective] = [barrier, 0, this.iterate.point.values.objective];
     this.search.clear();
     return true;
   }

@@ -79,8 +79,7 @@ export class NewtonSolver {
 
   /** If the last matrix needed a correction, it is nearly singular along the most negative curvature. */
   negativeCurvature(point: Point): Float64Array | undefined {
-    if (!this.last || this.inertia.amount <= Math.max(BARRIER.slightCorrection, this.inertia.floor))
-      return undefined;
+    if (!this.last || this.inertia.amount <= BARRIER.slightCorrection) return undefined;
     const { hessian, metric, factorization } = this.last;
     const random = new Random(0);
     let direction: Float64Array = stepSizes(point).map((size) => size * random.normal());
