@@ -38,7 +38,7 @@ export class TuningSearch extends DesignSearch<TuningResult> {
     const sampler = new Sampler(problem);
     const middle = Math.floor(sampler.count / 2);
     const first = specify(problem, PADE.firstOrder, sampler.central(middle), [sampler.frequency(middle)]);
-    const space = new ParameterSpace(problem, sampler, roughened(first.specification), options.seed ?? 0);
+    const space = new ParameterSpace(problem, sampler, roughened(first.specification), options);
     const { specification, units } = specify(problem, PADE.firstOrder, space.typical.x, space.speeds);
     this.setting = {
       ...{ specification: roughened(specification), units, space },

@@ -1,4 +1,6 @@
+import { Budget } from '../../base/budget.js';
 import { Random } from '../../base/random.js';
+import type { SolveOptions } from '../../options.js';
 import { EXTREMES } from '../design/parameters.js';
 import { clipped, type Space, type Specification } from '../design/specification.js';
 import { isMorePromising } from '../design/starts.js';
@@ -37,11 +39,11 @@ export class ParameterSpace implements Space {
     { parameters }: TuningProblem,
     private readonly sampler: Sampler,
     specification: Specification,
-    seed: number,
+    { seed = 0, timeLimit, signal }: SolveOptions,
   ) {
     this.parameters = parameters;
     this.count = parameters.length > 0 ? SURVEY.draws + SURVEY.drawsPerParameter * parameters.length : 1;
-    const draws = this.survey(specification, new Random(seed));
+    const draws = this.survey(specification, new Random(seed), new Budget(timeLimit, signal));
     const { index, trial } = bestOf(draws);
     [this.index, this.typical] = [index, trial];
     const stable = draws.map((draw) => draw.trial).filter(({ growth }) => growth < 0);
@@ -109,24 +111,25 @@ export class ParameterSpace implements Space {
     return Math.floor(this.sampler.count * random.uniform());
   }
 
-  private survey(specification: Specification, random: Random): Draw[] {
+  private survey(specification: Specification, random: Random, budget: Budget): Draw[] {
     const { sampler, parameters, count } = this;
     const hasStarts = parameters.some(({ start }) => start !== undefined);
-    const drawsAt = (index: number): Draw[] =>
-      Array.from({ length: count }, (_, k) => {
+    const draws: Draw[] = [];
+    let best: Draw | undefined;
+    const drawAt = (index: number): void => {
+      for (let k = 0; k < count && !(best && budget.interruption); k++) {
         const keepsStarts = !hasStarts || k % 2 === 0;
-        return {
-          index,
-          keepsStarts,
-          trial: new Trial(specification, [], sampler.draw(index, random, keepsStarts)),
-        };
-      });
+        const trial = new Trial(specification, [], sampler.draw(index, random, keepsStarts));
+        draws.push({ index, keepsStarts, trial });
+        if (!best || isMorePromising(trial, best.trial)) best = draws.at(-1);
+      }
+    };
     let [low, high] = [0, sampler.count - 1];
-    const draws = Array.from({ length: sampler.count }, (_, index) => drawsAt(index)).flat();
+    for (let index = low; index <= high; index++) drawAt(index);
     for (let extension = 0; extension < SURVEY.maxExtensions; extension++) {
-      const { index, trial } = bestOf(draws);
+      const { index, trial } = best!;
       if (!trial.decays || (index > low && index < high)) break;
-      draws.push(...drawsAt(index === low ? --low : ++high));
+      drawAt(index === low ? --low : ++high);
     }
     return draws;
   }
