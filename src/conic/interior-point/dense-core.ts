@@ -15,9 +15,7 @@ const BORDER_ROWS_PER_VARIABLE = 2;
 const SPARE_BORDER_ROWS = 50;
 // Shares by which a diagonal is enlarged. The least is a few roundings, so that a dependent row gets a pivot of
 // that size and not a much smaller one by chance.
-const LEAST_SHIFT = 2 * Number.EPSILON;
-const SHIFT_GROWTH = 8;
-const LARGEST_SHIFT = 1e-6;
+export const DIAGONAL_SHIFT = { least: 2 * Number.EPSILON, growth: 8, largest: 1e-6 };
 
 /** The normal equations by Cholesky's factorization, with the stiffest rows in a border. */
 export class DenseCore implements CoreSystem {
@@ -42,16 +40,20 @@ export class DenseCore implements CoreSystem {
     this.splitWeights(compliance);
     const { dense, structure, places } = this;
     // A matrix that needed a shift will need about as much again, and each attempt costs an assembly.
-    let shift = Math.max(LEAST_SHIFT, this.shift / SHIFT_GROWTH);
-    for (; ; shift *= SHIFT_GROWTH) {
+    let shift = Math.max(DIAGONAL_SHIFT.least, this.shift / DIAGONAL_SHIFT.growth);
+    for (; ; shift *= DIAGONAL_SHIFT.growth) {
       this.writeCurvature(diagonal);
       this.iterate.schurComplement?.addTo(dense.matrix, structure.core.columns, places);
       if (yield* dense.factorMatrix(shift)) break;
-      if (shift > LARGEST_SHIFT) return false;
+      if (shift > DIAGONAL_SHIFT.largest) return false;
     }
     this.shift = shift;
-    for (shift = LEAST_SHIFT; !dense.factorBorder(this.borderSize, shift); shift *= SHIFT_GROWTH) {
-      if (shift > LARGEST_SHIFT) return false;
+    for (
+      shift = DIAGONAL_SHIFT.least;
+      !dense.factorBorder(this.borderSize, shift);
+      shift *= DIAGONAL_SHIFT.growth
+    ) {
+      if (shift > DIAGONAL_SHIFT.largest) return false;
     }
     return true;
   }

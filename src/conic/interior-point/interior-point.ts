@@ -2,7 +2,7 @@ import { Workspace } from '../../../bindings/workspace.js';
 import { INTERRUPTED } from '../../base/polling.js';
 import { zeros } from '../../linalg/dense.js';
 import { decompositions } from '../chordal/decomposition.js';
-import type { ConicProblem, ConicSettings, ConicSolution, PrimalDual } from '../problem.js';
+import type { ConicProblem, ConicSettings, ConicSolution, ConicSolver, PrimalDual } from '../problem.js';
 import { solveReformulated } from '../reformulation.js';
 import { findFace, solveOnFace } from './facial-reduction.js';
 import { Iterate } from './iterate.js';
@@ -58,20 +58,28 @@ async function solveInBestForm(problem: ConicProblem, settings: ConicSettings): 
   const face = findFace(problem);
   const onFace = face && (await solveOnFace(problem, settings, face, solveInteriorPoint));
   if (onFace) return onFace;
+  let iterations = 0;
+  const solve: ConicSolver = (form, given) => solveAsStated(form, given, iterations);
   for (const form of setUp(settings, () => decompositions(problem))) {
-    const solution = await solveReformulated(form, settings, solveAsStated);
+    const solution = await solveReformulated(form, settings, solve);
     const isUseful = !settings.judge && solution.error <= Math.sqrt(settings.tolerance);
     if (solution.status !== 'stalled' || isUseful) return solution;
+    ({ iterations } = solution);
   }
-  return solveAsStated(problem, settings);
+  return solve(problem, settings);
 }
 
-function solveAsStated(problem: ConicProblem, settings: ConicSettings): Promise<ConicSolution> {
+function solveAsStated(
+  problem: ConicProblem,
+  settings: ConicSettings,
+  iterations: number,
+): Promise<ConicSolution> {
   const scaled = setUp(settings, () => scaleProblem(problem, settings.units));
-  const warm = settings.warmStart && warmStart(scaled, scalePair(scaled, settings.warmStart));
+  const warm =
+    iterations === 0 && settings.warmStart && warmStart(scaled, scalePair(scaled, settings.warmStart));
   return warm
     ? followWarmPath(scaled, warm, settings)
-    : followPath(scaled, coldStart(scaled, settings.budget), settings);
+    : followPath(scaled, coldStart(scaled, settings.budget), settings, iterations);
 }
 
 /** Starts again from cold if the warm start does not lead to a verdict. */

@@ -1,9 +1,10 @@
 import type { Doubles, Workspace } from '../../../bindings/workspace.js';
 import { type SparseAnalysis, SparseLdl, type SymmetricPattern } from '../../linalg/sparse-ldl.js';
 import { forEachEntry } from '../../linalg/symmetric.js';
-import { normInf } from '../../linalg/vector.js';
+import { addScaled, normInf } from '../../linalg/vector.js';
 import type { ReducedVector } from './cone.js';
 import type { CoreSystem } from './core-system.js';
+import { DIAGONAL_SHIFT } from './dense-core.js';
 import type { Iterate } from './iterate.js';
 import type { ScaledProblem } from './scaled-problem.js';
 import type { Structure } from './structure.js';
@@ -56,6 +57,7 @@ export class SparseCore implements CoreSystem {
   private readonly ldl: SparseLdl;
   private readonly vector: Doubles;
   private readonly cliques: Doubles;
+  private shift = 0;
   private pivoting = SHIFTED;
 
   constructor(
@@ -92,8 +94,22 @@ export class SparseCore implements CoreSystem {
     for (let j = 0; j < core.columns; j++) values[j] += variableShift / ratio;
     for (let i = 0; coreRows[i] < problem.coneStarts[0]; i++) values[core.columns + i] -= rowShift * ratio;
     this.ldl.threshold = threshold;
-    yield* this.ldl.factorInSteps();
-    return this.ldl.inertia.zero < this.vector.length || this.vector.length === 0;
+    const diagonals = values.slice(0, core.columns);
+    const curvatures = this.cliqueDiagonals();
+    // Each second-order cone has one row of the other sign.
+    const negatives = core.rows - (problem.coneStarts.length - 1);
+    for (
+      let shift = Math.max(DIAGONAL_SHIFT.least, this.shift / DIAGONAL_SHIFT.growth);
+      ;
+      shift *= DIAGONAL_SHIFT.growth
+    ) {
+      this.ldl.values.view.set(addScaled(diagonals.slice(), shift, curvatures));
+      yield* this.ldl.factorInSteps();
+      const { negative, zero } = this.ldl.inertia;
+      if (zero > 0 && zero === this.vector.length) return false;
+      this.shift = shift;
+      if (!schurComplement || negative <= negatives || shift > DIAGONAL_SHIFT.largest) return true;
+    }
   }
 
   sharpen(): void {
@@ -109,5 +125,17 @@ export class SparseCore implements CoreSystem {
     vector = this.vector.view;
     for (let j = 0; j < core.columns; j++) x[coreVariables[j]] = vector[j];
     for (let i = 0; i < core.rows; i++) rows[coreRows[i]] = vector[core.columns + i];
+  }
+
+  /** The diagonal of the Schur complement. */
+  private cliqueDiagonals(): Float64Array {
+    const { places, core } = this.structure;
+    const [sums, entries] = [new Float64Array(core.columns), this.cliques.view];
+    let end = 0;
+    for (const { coefficients } of this.iterate.problem.blocks)
+      coefficients.variables.forEach(
+        (variable, i) => (sums[places[variable]] += entries[(end += i + 1) - 1]),
+      );
+    return sums;
   }
 }
