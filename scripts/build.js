@@ -30,6 +30,8 @@ const outputs = await bundle({
   outdir,
   entryPoints: { ...LIBRARIES, ...WORKER_SCRIPTS, ...SHARED_WITH_POOL },
   splitting: true,
+  // Pages download these. The command keeps its names, so a fault can be traced there.
+  minify: true,
   format: 'esm',
   platform: 'neutral',
   // Libraries are bundled, since a plain module script and a worker cannot import a package by its name.

@@ -7,7 +7,7 @@ export async function bundle(options) {
     bundle: true,
     target: 'es2022',
     loader: { '.wasm': 'base64', '.nsdp': 'text' },
-    // Less text loads faster. Names and some line breaks stay, for the sake of stack traces.
+    // Less text loads faster. By default names and some line breaks stay, for the sake of stack traces.
     minifyWhitespace: true,
     lineLimit: 200,
     logLevel: 'warning',
