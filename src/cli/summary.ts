@@ -74,23 +74,39 @@ function describeConflicts({ status, scope, conflicts, constraints }: Result): s
   const violations = new Map<string, number>();
   for (const { name, violation } of constraints)
     violations.set(name, Math.max(violation, violations.get(name) ?? 0));
-  const rows = conflicts.slice(0, MOST_ROWS).map((name) => {
-    const amount = violations.get(name);
+  const groups = conflicts.length > MOST_ROWS ? families(conflicts) : conflicts.map((name) => [name]);
+  const rows = groups.slice(0, MOST_ROWS).map(([first, ...others]) => {
+    const amount = others.reduce(
+      (most, name) => Math.max(most, violations.get(name) ?? 0),
+      violations.get(first) ?? 0,
+    );
+    const text = amount === 0 ? '0 (holds, and blocks the others)' : formatNumber(amount);
     return [
-      name,
-      amount === undefined ? '' : amount === 0 ? '0 (holds, and blocks the others)' : formatNumber(amount),
+      others.length > 0 ? `${first} and ${others.length} like it` : first,
+      violations.has(first) ? `${others.length > 0 && amount > 0 ? 'up to ' : ''}${text}` : '',
     ];
   });
   return [
     'Constraints in conflict, the strongest first:',
     ...indent([
       ...formatTable([['constraint', 'must move by'], ...rows]),
-      ...omitted(conflicts.length, 'constraint'),
+      ...omitted(groups.length, 'constraint'),
     ]),
     scope === 'global'
       ? 'This verdict is global: no point satisfies all the constraints.'
       : 'This verdict is local: a feasible point may exist far from this one.',
   ];
+}
+
+/** Names that differ only in their indices, so that one loop or vector does not crowd out the other constraints. */
+function families(names: readonly string[]): string[][] {
+  const groups = new Map<string, string[]>();
+  for (const name of names) {
+    const family = name.replace(/\{[\d,]+\}|\([\d,:]+\)$| of (bar|node) \d+$/g, '');
+    if (!groups.has(family)) groups.set(family, []);
+    groups.get(family)!.push(name);
+  }
+  return [...groups.values()];
 }
 
 function describeWarnings({ warnings }: Result): string[] {

@@ -9,10 +9,11 @@ export type Formula = string | number;
 
 type FormulaMatrix = Formula | readonly Formula[] | readonly (readonly Formula[])[];
 
-/** A transfer function, a matrix of them, or a system in state space. */
+/** A transfer function, a matrix of them, its coefficients from the highest power down, or a system in state space. */
 export type Block =
   | Formula
   | readonly (readonly Formula[])[]
+  | { numerator: Formula | readonly Formula[]; denominator: Formula | readonly Formula[] }
   | { A: FormulaMatrix; B: FormulaMatrix; C: FormulaMatrix; D?: FormulaMatrix; sampleTime?: number };
 
 /** The norm of `weight` times the response `from` outside inputs `to` signals. */
@@ -41,25 +42,28 @@ export interface Diagram {
   minDamping?: number;
   /** If positive, the diagram is in discrete time. */
   sampleTime?: number;
-  /** Where to measure stability margins. Default: the signals in a loop whose equations use a parameter. */
+  /** Where to measure stability margins. Default: the signals in a loop whose equations use a parameter, if any do. */
   marginsAt?: string | readonly string[];
 }
 
 const FINITE = numberThat('a finite number', Number.isFinite);
 const TEXT = ofType('string');
-const LIST: Rule = { expected: 'a list', accepts: Array.isArray };
-const TABLE: Rule = { expected: 'an object', accepts: isTable };
+const tableLike = (example: string): Rule => ({ expected: `an object such as ${example}`, accepts: isTable });
+const listLike = (example: string): Rule => ({
+  expected: `a list such as ${example}`,
+  accepts: Array.isArray,
+});
 const NAMES: Rule = {
   expected: "a signal's name or a list of them",
   accepts: (value) => [value].flat().every(TEXT.accepts),
 };
 
 const DIAGRAM_RULES: Record<keyof Diagram, Rule> = {
-  blocks: TABLE,
-  parameters: TABLE,
-  cases: LIST,
-  signals: LIST,
-  goals: LIST,
+  blocks: tableLike('{"G": "1/(s + 1)"}'),
+  parameters: tableLike('{"Kp": {}}'),
+  cases: listLike('[{"g": 2}, {"g": 3}]'),
+  signals: listLike('["e = r - y"]'),
+  goals: listLike('[{"norm": "hinf", "from": "r", "to": "e"}]'),
   ...POLE_RULES,
   sampleTime: FINITE,
   marginsAt: NAMES,
@@ -92,6 +96,10 @@ export function checkDiagram(input: unknown): asserts input is Diagram {
   readSampleTime(sampleTime);
   for (const [name, parameter] of Object.entries(parameters)) {
     const place = `parameter ${name}`;
+    if (!isTable(parameter))
+      throw new InputError(
+        `${place} must be an object such as {} or {"start": 1}, not ${describeValue(parameter)}`,
+      );
     checkFields(parameter, { start: FINITE, min: FINITE, max: FINITE }, place, 'key');
     const { min = -Infinity, max = Infinity, start = min } = parameter;
     if (min > max) throw new InputError(`${place}: min is above max`);

@@ -80,6 +80,7 @@ const positive = v.pipe(
 );
 const nonnegative = v.pipe(finite, v.minValue(0, 'must be zero or positive'));
 const nodeNumber = v.pipe(nonnegative, v.integer('must be a whole number'));
+const axis = v.pipe(v.number('must be 0 for x, 1 for y or 2 for z'), nodeNumber);
 /** JSON has no infinity, and both MATLAB and JavaScript write null for it. */
 const upperBound = v.lazy((value) =>
   value === null || value === Infinity
@@ -97,8 +98,12 @@ function reshaped<T>(reshape: (value: unknown) => unknown, schema: Schema<T>): S
   return v.pipe(v.unknown(), v.transform(reshape), schema);
 }
 
-function list<T>(item: Schema<T>): Schema<T[]> {
-  return reshaped((value) => (isList(value) ? Array.from(value) : value), v.array(item, 'must be a list'));
+function list<T>(item: Schema<T>, message = 'must be a list'): Schema<T[]> {
+  return reshaped((value) => (isList(value) ? Array.from(value) : value), v.array(item, message));
+}
+
+function perAxis<T>(item: Schema<T>): Schema<T[]> {
+  return list(item, 'must be a list with one entry for each axis');
 }
 
 /** MATLAB's `jsonencode` writes a list of one record as the record. */
@@ -139,7 +144,7 @@ function record<Entries extends v.ObjectEntries>(
   const unknownKey = (value: unknown): string | undefined =>
     Object.keys(value as object).find((key) => !keys.includes(key));
   return v.pipe(
-    v.custom<unknown>(isRecord, 'must be an object'),
+    v.custom<unknown>(isRecord, `must be an object with the keys ${keys.join(', ')}`),
     v.check(
       (value) => unknownKey(value) === undefined,
       ({ input }) =>
@@ -159,7 +164,7 @@ const loadCases = v.pipe(
     (value) => !(Array.isArray(value) && value.length > 1 && value.every(isRecord)),
     'lists loads where it should list cases: write [[a, b]] if they act together, or [[a], [b]] if one at a time',
   ),
-  records(records(record({ node: nodeNumber, force: list(finite) }))),
+  records(records(record({ node: nodeNumber, force: perAxis(finite) }))),
 );
 
 const groups = v.pipe(
@@ -177,14 +182,14 @@ const schema: Schema<Truss> = record({
   description: optional(v.string('must be text')),
   nodes: rows(finite),
   bars: rows(nodeNumber),
-  supports: records(record({ node: nodeNumber, fixed: list(v.boolean('must be true or false')) })),
+  supports: records(record({ node: nodeNumber, fixed: perAxis(v.boolean('must be true or false')) })),
   loadCases: optional(loadCases),
   youngsModulus: positive,
   density: optional(nonnegative),
   pointMasses: optional(records(record({ node: nodeNumber, mass: nonnegative }))),
-  gravity: optional(list(finite)),
+  gravity: optional(perAxis(finite)),
   maxStress: optional(record({ tension: perBar(positive), compression: perBar(positive) })),
-  maxDisplacements: optional(records(record({ node: nodeNumber, axis: nodeNumber, limit: positive }))),
+  maxDisplacements: optional(records(record({ node: nodeNumber, axis, limit: positive }))),
   minMemberBucklingFactor: optional(positive),
   inertiaRatio: optional(positive),
   maxCompliance: optional(positive),

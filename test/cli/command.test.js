@@ -219,3 +219,10 @@ test.each([
   const { status, stderr } = nsdp(['solve', write('other.json', JSON.stringify(content))]);
   expect([status, stderr]).toEqual([2, expect.stringContaining(hint)]);
 });
+
+test('a long list of conflicts shows every family', () => {
+  const text = 'variable x(30)\nfor k = 1:30\n cap: x(k) <= 1\nend\ntotal: sum(x) >= 61, hard';
+  const { stdout } = nsdp(['solve', write('families.nsdp', text), '--quiet']);
+  expect(stdout).toMatch(/cap\{\d+\} and 29 like it +up to 1\.0333/);
+  expect(stdout).toMatch(/total +0 \(holds/);
+});

@@ -275,3 +275,43 @@ test.each([
 test('a plant file is not taken for a diagram', () => {
   expect(() => readDiagram('{"A": 1, "B": 1, "C": 1}')).toThrow(/nsdp control/);
 });
+
+describe('first attempts', () => {
+  test('a block may be given by its coefficients', async () => {
+    const goals = [{ norm: 'hinf', from: 'r', to: 'y' }];
+    // The closed loop 1/(s² + s + 1) peaks at 2/√3.
+    const G = { numerator: [0, 0, -2], denominator: [2, '1 + 1 # damping', 0] };
+    expectClose((await tune(fixed(G, -1, { goals }))).objective, 2 / Math.sqrt(3));
+    // The closed loop 0.25/(z + 0.75) peaks at 1.
+    const sampled = { numerator: 0.25, denominator: [1, 0.5] };
+    expectClose((await tune(fixed(sampled, 1, { goals, sampleTime: 0.1 }))).objective, 1);
+  });
+
+  test('a loop without parameters has its margins measured', async () => {
+    const { margins } = await tune(fixed('1/(s + 1)^3', 2));
+    expect(margins.map(({ signal }) => signal)).toEqual(['e', 'u', 'y']);
+    for (const { gain } of margins) expectClose(gain[1], 4);
+  });
+
+  test.each([
+    [['e = r - yy', LOOP[1], LOOP[2]], 'yy'],
+    [[LOOP[0], 'u = K*err', LOOP[2]], 'err'],
+    [[LOOP[0], LOOP[1], 'y = G*(v + d)'], 'v'],
+  ])('a misspelling that opens the loop is pointed out: %j', async (signals, name) => {
+    const { warnings } = await quickly(pi('1/(s + 1)', undefined, { signals }));
+    expect(warnings.join()).toMatch(new RegExp(`u is tuned, but is in no loop.*inputs: .*\\b${name}\\b`));
+  });
+
+  test.each([
+    [{ parameters: ['Kp', 'Ki'] }, 'such as {"Kp": {}}'],
+    [{ parameters: { Kp: 1, Ki: 1 } }, '{"start": 1}'],
+    [{ cases: { g: [1, 2] } }, '[{"g": 2}, {"g": 3}]'],
+    [{ blocks: { G: 'e^(-s)/s', K: 'Kp' } }, 'exp(x) for e^x'],
+    [{ blocks: { G: { num: [1], den: [1, 1] }, K: 'Kp' } }, 'the keys are numerator, denominator'],
+    [{ blocks: { G: { numerator: [1] }, K: 'Kp' } }, 'block G: it has no denominator'],
+    [{ blocks: { G: { numerator: 1, denominator: [0, 0] }, K: 'Kp' } }, 'block G'],
+    [{ blocks: { G: { numerator: [1], denominator: [1, 's'] }, K: 'Kp' } }, 'denominator 2: s cannot'],
+  ])('the error for %j shows the form to use', async (changes, message) => {
+    await expect(tune(pi('1/s', undefined, changes))).rejects.toThrow(message);
+  });
+});

@@ -358,3 +358,11 @@ test('an equality of symmetric matrices keeps one triangle', () => {
   expect(names('P == [2, 1; 1, 3]')).toEqual(['c(1,1)', 'c(2,1)', 'c(2,2)']);
   expect(names('P == [2, 1; 0, 3]')).toHaveLength(4);
 });
+
+test.each([
+  ['variable P(2, 2) semidefinite', /P >> 0 is a constraint, on a line of its own$/],
+  ['variables x y', /"variable x"/],
+  ['variable x(3)\nminimize norm(diff(x))', /v\(2:end\) - v\(1:end-1\)/],
+])('a habit from another language gets its translation: %s', (text, message) => {
+  expect(() => readModel(text)).toThrow(message);
+});

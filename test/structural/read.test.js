@@ -143,3 +143,12 @@ test('any change to a file gives a truss that can be analyzed and drawn, or an I
   fc.assert(property, { seed: 6, numRuns: 1500 });
   expect(accepted).toBeGreaterThan(30);
 });
+
+test.each([
+  [{ maxStress: 235 }, 'maxStress must be an object with the keys tension, compression, not 235'],
+  [{ gravity: 9.81 }, 'gravity must be a list with one entry for each axis'],
+  [{ supports: [{ node: 0, fixed: true }] }, 'fixed must be a list with one entry for each axis'],
+  [{ maxDisplacements: [{ node: 2, axis: 'y', limit: 1 }] }, 'axis must be 0 for x, 1 for y'],
+])('the error for %j shows the form to use', (changes, message) => {
+  expect(() => read(changes)).toThrow(message);
+});

@@ -27,7 +27,10 @@ const ANY: Rule = { expected: 'a matrix', accepts: () => true };
 const INTEGRATOR_SPEED = 1e-7;
 
 export function readBlock(block: unknown, formulas: Formulas): ReadBlock {
-  if (typeof block === 'object' && block !== null && !isList(block)) return readStateSpace(block, formulas);
+  if (typeof block === 'object' && block !== null && !isList(block)) {
+    const isQuotient = Object.keys(block).some((key) => /^(num|den)/.test(key));
+    return isQuotient ? readBlock(quotientOf(block, formulas), formulas) : readStateSpace(block, formulas);
+  }
   const rows = isList(block) ? Array.from(block) : [[block]];
   const width = isList(rows[0]) ? rows[0].length : 0;
   if (width === 0 || !rows.every((row) => isList(row) && row.length === width))
@@ -49,6 +52,24 @@ export function readBlock(block: unknown, formulas: Formulas): ReadBlock {
       return output;
     });
   return { inputs: width, outputs: rows.length, forms, addTo };
+}
+
+/** The formula of a transfer function that is given by its coefficients. */
+function quotientOf(block: object, formulas: Formulas): string {
+  const rules = { numerator: ANY, denominator: ANY };
+  checkFields(block, rules, 'a transfer function', 'key');
+  const polynomials = Object.keys(rules).map((key) => {
+    const given = (block as Record<string, unknown>)[key] ?? [];
+    const coefficients = isList(given) ? Array.from(given) : [given];
+    if (coefficients.length === 0) throw new InputError(`it has no ${key}`);
+    const terms = coefficients.map((coefficient, k) => {
+      within(`${key} ${k + 1}`, () => formulas.coefficient(coefficient));
+      // The line break ends a comment in the coefficient.
+      return `(${String(coefficient)}\n)*${formulas.variable}^${coefficients.length - 1 - k}`;
+    });
+    return `(${terms.join(' + ')})`;
+  });
+  return polynomials.join('/');
 }
 
 function readStateSpace(block: object, formulas: Formulas): ReadBlock {

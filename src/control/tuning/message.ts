@@ -82,10 +82,18 @@ export function warningsOf(
     isUsed ? [] : `the parameter ${name} affects no signal`,
   );
   const { signals, isTuned } = circuits[0];
-  for (const input of [...signals.keys()].filter((name) => !isTuned.has(name))) {
+  const inputs = [...signals.keys()].filter((name) => !isTuned.has(name));
+  for (const input of inputs) {
     const similar = [...isTuned.keys()].find((name) => name.toLowerCase() === input.toLowerCase());
     if (similar)
       warnings.push(`${input} has no equation, so it is an outside input; did you mean ${similar}?`);
+  }
+  for (const [name, hasParameter] of isTuned) {
+    if (hasParameter && !problem.matters(name))
+      warnings.push(
+        `${name} is tuned, but is in no loop and affects no goal; check for a misspelt name, ` +
+          `since those without an equation count as outside inputs: ${inputs.join(', ')}`,
+      );
   }
   if (divergences.includes('pole')) warnings.push(slowPoleWarning(trial));
   if (divergences.includes('gain') || space.atLimits(trial.x, false).length > 0) {

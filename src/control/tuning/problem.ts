@@ -80,6 +80,23 @@ export class TuningProblem {
     return this.approximations.get(order)!;
   }
 
+  /** Whether a signal is in a loop, or on the way from a goal's input to its output. */
+  matters(signal: string): boolean {
+    const wires = this.circuits[0].wiresOf(signal);
+    return (
+      this.reaches(wires, wires) ||
+      this.goals.some(({ from, to }) => this.affects(from, wires) && this.affects(wires, to))
+    );
+  }
+
+  private reaches(from: readonly Wire[], to: readonly Wire[]): boolean {
+    return this.circuits.some(({ graph }) => graph.reaches(from, to));
+  }
+
+  private affects(from: readonly Wire[], to: readonly Wire[]): boolean {
+    return to.some((wire) => from.includes(wire)) || this.reaches(from, to);
+  }
+
   private readGoal(goal: TuningGoal, index: number, taken: Set<string>): NormGoal {
     const place = `goal ${index + 1}${goal.name === undefined ? '' : ` (${goal.name})`}`;
     const [source, target] = [goal.from, goal.to].map((names) => [names].flat().join(', '));
@@ -90,10 +107,7 @@ export class TuningProblem {
         throw new InputError('another goal, a parameter or a bound on the poles has that name');
       taken.add(name);
       const [from, to] = [this.circuits[0].wiresOf(goal.from, true), this.circuits[0].wiresOf(goal.to)];
-      if (
-        !to.some((wire) => from.includes(wire)) &&
-        !this.circuits.some(({ graph }) => graph.reaches(from, to))
-      )
+      if (!this.affects(from, to))
         throw new InputError(`${target} does not depend on ${source}; check the names in the equations`);
       const weights = this.circuits.map(({ formulas }, k) =>
         inCase(k, () => within('weight', () => new Weight(formulas.form(goal.weight ?? 1), this.sampleTime))),
@@ -105,10 +119,9 @@ export class TuningProblem {
   private readLoopBreaks(): Wire[] {
     const [circuit] = this.circuits;
     const { marginsAt } = this.diagram;
-    const isInLoop = (wire: Wire): boolean =>
-      this.circuits.some(({ graph }) => graph.reaches([wire], [wire]));
+    const isInLoop = (wire: Wire): boolean => this.reaches([wire], [wire]);
     const tuned = [...circuit.isTuned].flatMap(([name, isTuned]) => (isTuned ? name : []));
-    const wires = circuit.wiresOf(marginsAt ?? tuned);
+    const wires = circuit.wiresOf(marginsAt ?? (tuned.length > 0 ? tuned : [...circuit.isTuned.keys()]));
     const open = wires.find((wire) => !isInLoop(wire));
     if (marginsAt !== undefined && open !== undefined)
       throw new InputError(`${circuit.graph.names[open]} is in no loop`);

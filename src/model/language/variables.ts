@@ -118,7 +118,7 @@ function readSettings(
     settings[setting] = at(token, () => fitted(value, shape, structures[0], what));
   }
   const next = lexer.peek();
-  if (['<', '>', '<<', '>>'].includes(next.text)) {
+  if (['<', '>', '<<', '>>', 'semidefinite', 'psd', 'PSD', 'nonnegative'].includes(next.text)) {
     const hint = `a matrix inequality such as ${name} >> 0 is a constraint, on a line of its own`;
     throw new InputError(`bounds are written >= and <=; ${hint}`, next);
   }
