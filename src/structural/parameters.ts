@@ -49,7 +49,9 @@ export const SEARCH = {
   /** In iterations times bars times load cases and limited modes: about a second. */
   work: 15_000,
   /** The barrier method forgets its start, so every second start goes to SQP, up to this many areas and iterations. */
-  sqp: { areas: 60, iterations: 30 },
+  sqp: { areas: 60, iterations: 30, areasToFinish: 200, iterationsToFinish: 150 },
+  /** A start that ended unconfirmed is finished if it promises to be lighter by this share. */
+  lead: 1e-3,
 } as const;
 
 /** Plastic design with adaptive member adding. */

@@ -33,18 +33,34 @@ interface State {
   /** Unless the caller says, starts are made until there are this many, or they have taken this many iterations. */
   readonly effort: { readonly starts: number; readonly iterations: number };
   readonly best?: Outcome;
+  /** The most promising of the starts that ended unconfirmed. */
+  readonly unfinished?: Outcome;
   readonly bound?: number;
+}
+
+type Entry = Pick<Finding, 'confirmed'> & { readonly design: Standing };
+
+function beats(a: Entry, b: Entry, tolerance: number): boolean {
+  return a.confirmed === b.confirmed
+    ? isBetter({ budget: Infinity, tolerance }, a.design, b.design)
+    : a.confirmed;
+}
+
+/** About the volume at which the design would meet the requirements. */
+function promise(entry?: Entry): number {
+  return entry ? entry.design.volume / Math.min(1, entry.design.reserve) : Infinity;
 }
 
 export const TRUSS_RULES: SearchRules<State, Outcome> = {
   include(state, outcome) {
     const { best, tolerance, bound = outcome.bound } = state;
-    const wins =
-      !best ||
-      (outcome.confirmed === best.confirmed
-        ? isBetter({ budget: Infinity, tolerance }, outcome.design, best.design)
-        : outcome.confirmed);
-    return { ...state, bound, best: wins ? outcome : best };
+    const isPromising = !outcome.confirmed && promise(outcome) < promise(state.unfinished);
+    return {
+      ...state,
+      bound,
+      best: !best || beats(outcome, best, tolerance) ? outcome : best,
+      unfinished: isPromising ? outcome : state.unfinished,
+    };
   },
   plannedStarts({ state, starts, iterations }, { restarts }) {
     const { isConvex, tolerance, effort, best, bound } = state;
@@ -92,13 +108,9 @@ export class TrussSearch implements Search<State, Outcome, TrussResult> {
 
   async conclude(progress: Progress<State>, context: Context): Promise<TrussResult> {
     const { spec } = this;
-    const best = progress.state.best!;
     const designer = new Designer(this.options, context, progress.starts - 1, false);
-    const verdict = await verdictOn(spec, designer, {
-      ...best,
-      bound: progress.state.bound,
-      design: assess(spec, best.design.volumes),
-    });
+    const best = await this.finish(designer, progress.state);
+    const verdict = await verdictOn(spec, designer, { ...best, bound: progress.state.bound });
     return {
       ...buildResult(spec, verdict),
       ...addWork(progress, designer.work),
@@ -106,18 +118,36 @@ export class TrussSearch implements Search<State, Outcome, TrussResult> {
     };
   }
 
+  /** A start that stalled or was cut short, but is ahead of all confirmed ones, goes on by SQP, which keeps its place. */
+  private async finish(designer: Designer, { best, unfinished }: State): Promise<Finding> {
+    const { spec, options } = this;
+    const found = { ...best!, design: assess(spec, best!.design.volumes) };
+    const isAhead =
+      unfinished && (!found.confirmed || promise(unfinished) < (1 - SEARCH.lead) * promise(found));
+    if (!isAhead || !this.maySwitchToSqp(SEARCH.sqp.areasToFinish)) return found;
+    if (designer.budget.interruption || options.maxIterations !== undefined) return found;
+    const own: SolveOptions = { method: 'two-phase', maxIterations: SEARCH.sqp.iterationsToFinish };
+    const finished = await findLightest(spec, designer, assess(spec, unfinished.design.volumes), own);
+    return finished.confirmed && beats(finished, found, spec.tolerance) ? finished : found;
+  }
+
+  private maySwitchToSqp(mostAreas: number): boolean {
+    const { spec, options } = this;
+    const { method = 'auto', preset } = options;
+    const isSolid = !spec.structure.lower.includes(0);
+    return method === 'auto' && !preset && hasLocalLimits(spec) && isSolid && areaCount(spec) <= mostAreas;
+  }
+
   private find(designer: Designer, index: number): Promise<Finding> {
     const { spec, options } = this;
-    const { warmStart, seed = 0, method = 'auto', preset, maxIterations = Infinity } = options;
+    const { warmStart, seed = 0, maxIterations = Infinity } = options;
     const isPlasticFirst = beginsPlastically(spec);
     if (isPlasticFirst && (index === 0 || areaCount(spec) > LAYOUT.mostAreas))
       return designPlastically({ ...spec, budget: Infinity }, designer, index && seed + index);
     const turn = index - Number(isPlasticFirst);
     const shape = turn === 0 && warmStart ? warmShape(spec, warmStart.x) : startingShape(spec, turn, seed);
-    const isSolid = !spec.structure.lower.includes(0);
-    const suitsSqp = hasLocalLimits(spec) && isSolid && areaCount(spec) <= SEARCH.sqp.areas;
     const own: SolveOptions =
-      suitsSqp && index % 2 === 1 && method === 'auto' && !preset
+      index % 2 === 1 && this.maySwitchToSqp(SEARCH.sqp.areas)
         ? { method: 'two-phase', maxIterations: Math.min(maxIterations, SEARCH.sqp.iterations) }
         : {};
     return findLightest(spec, designer, startingDesign(spec, shape), own);
