@@ -265,11 +265,36 @@ test.each([
   [withGoal({ weight: '1/(s - 1)' }), /^goal 1: weight: its pole at s = 1 is unstable/],
   [withGoal({ weight: 'Kp' }), /^goal 1: weight: it cannot depend on a parameter/],
   [withGoal({ norm: 'h2' }), /^goal 1: the H2 norm is infinite/],
+  // The error after a step vanishes for Kp = 1 alone, where the search starts.
+  [
+    pi('1/(s + 1)', [{ norm: 'hinf', from: 'r', to: 'e', weight: '1/s' }], {
+      parameters: { Kp: { start: 1, min: 0, max: 3 }, Ki: {} },
+      signals: ['e = r - G*Kp*r'],
+    }),
+    /^goal 1: the weight's pole at s = 0/,
+  ],
+  [
+    pi('1/(s + 1)^3', [{ norm: 'hinf', from: 'r', to: 'e', weight: '1/s' }, robustness(1.4)], {
+      parameters: { Kp: {}, Ki: {}, c: { start: 1 } },
+      signals: ['e = r - y', 'y = G*K*(c*r - y)'],
+    }),
+    /^goal 1: the weight's pole at s = 0/,
+  ],
+  [
+    { blocks: { G: '1 - exp(-s)' }, signals: ['y = G*r'], goals: [{ norm: 'h2', from: 'r', to: 'y' }] },
+    /^goal 1: the H2 norm is infinite/,
+  ],
   [withGoal({ bound: 2 }), /^goal 1: unknown key "bound"/],
 ])('ill-posed diagram %# is refused with its place', async (diagram, message) => {
   const error = await tune(diagram).catch((thrown) => thrown);
   expect(error).toBeInstanceOf(InputError);
   expect(error.message).toMatch(message);
+});
+
+test('a cancelled integrator is said to be on the boundary, whichever way it rounds', async () => {
+  const { status, message } = await tune(fixed('0.3*s/(s + 0.7)^2', '1.3 + 0.37/s'));
+  expect(status).toBe('infeasible');
+  expect(message).not.toMatch(/decays/);
 });
 
 test('a plant file is not taken for a diagram', () => {

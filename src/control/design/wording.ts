@@ -27,9 +27,12 @@ export function describeSlowPoles(
   { abscissa }: Trial,
 ): [string, string] {
   const loops = plants.length > 1 ? 'all the loops' : 'the loop';
+  const isMarginal = abscissa < 0 && decayRate === 0;
   return [
     decayRate > 0 ? `gives ${loops} a decay rate of ${decayRate}` : `stabilizes ${loops}`,
-    `a mode ${abscissa < 0 ? 'decays' : 'grows'} at the rate ${round(Math.abs(abscissa))}`,
+    isMarginal
+      ? 'a mode is on the stability boundary but for rounding'
+      : `a mode ${abscissa < 0 ? 'decays' : 'grows'} at the rate ${round(Math.abs(abscissa))}`,
   ];
 }
 

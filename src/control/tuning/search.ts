@@ -91,9 +91,10 @@ export class TuningSearch extends DesignSearch<TuningResult> {
     }
   }
 
-  /** What is wrong for all values of the parameters shows at any. */
-  private checkGoals({ x, growth }: Trial, order: number = PADE.firstOrder): void {
+  /** What is wrong for almost all values of the parameters shows at any that are not special. */
+  private checkGoals(trial: Trial, order: number = PADE.firstOrder): void {
     const { problem } = this;
+    const { x, growth } = this.setting.space.ordinaryNear(trial);
     problem.circuits.forEach((_, k) => {
       const loop = new TunedLoop(problem, k, x, order);
       loop.approximation();

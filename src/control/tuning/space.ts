@@ -1,5 +1,6 @@
 import { Budget } from '../../base/budget.js';
 import { Random } from '../../base/random.js';
+import { addScaled } from '../../linalg/vector.js';
 import type { SolveOptions } from '../../options.js';
 import { EXTREMES } from '../design/parameters.js';
 import { clipped, type Space, type Specification } from '../design/specification.js';
@@ -11,6 +12,8 @@ import type { Sampler } from './sampler.js';
 
 // A parameter within this share of its size from a limit is held by it.
 const AT_LIMIT = 1e-4;
+// Shares of a parameter's size that take it off a special value.
+const NUDGES = [1e-1, 1e-2, 1e-3, 1e-4, 1e-5];
 
 interface Draw {
   /** Of its frequency. */
@@ -105,6 +108,20 @@ export class ParameterSpace implements Space {
 
   shown(x: Float64Array): number[] {
     return Array.from(x);
+  }
+
+  /** Stable if the trial is. A start or a bound may be a special value, such as a gain of exactly 1. */
+  ordinaryNear(trial: Trial): Trial {
+    const random = new Random(0);
+    const steps = trial.x.map((value, i) => {
+      const size = (1 + random.uniform()) * Math.max(Math.abs(value), this.sizes[i]);
+      return this.upper[i] - value < value - this.lower[i] ? -size : size;
+    });
+    for (const share of NUDGES) {
+      const near = trial.at(clipped(this, addScaled(trial.x.slice(), share, steps)));
+      if (near.growth < (trial.growth < 0 ? 0 : Infinity)) return near;
+    }
+    return trial;
   }
 
   private anyIndex(random: Random): number {

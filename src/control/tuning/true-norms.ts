@@ -128,7 +128,7 @@ function totalPower(sweep: Sweep, approximation: Transfer): number {
 export function checkFeedthrough(loop: TunedLoop, { norm, from, to, weights }: NormGoal): void {
   const { stable } = weights[loop.index];
   if (norm !== 'h2' || stable.sampleTime > 0 || stable.D.data[0] === 0) return;
-  if (normInf(loop.system(from, to).D.data) === 0) return;
+  if (normInf(loop.feedthrough(from, to).data) === 0) return;
   throw new InputError(
     'the H2 norm is infinite, because the response does not fall off at high frequency; give it a weight that does, ' +
       'such as 1/s for the response to a step, or use the norm hinf',

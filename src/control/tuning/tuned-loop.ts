@@ -1,5 +1,5 @@
 import { InputError } from '../../base/errors.js';
-import { identity, zeros } from '../../linalg/dense.js';
+import { identity, zeros, type DenseMatrix } from '../../linalg/dense.js';
 import { plotFrequencies } from '../analysis/responses.js';
 import { inSchurForm, type SchurSystem, type System } from '../analysis/system.js';
 import { withTransfer } from '../analysis/transfer.js';
@@ -34,7 +34,21 @@ export class TunedLoop {
     return balanced(ports.graph.system(edges, from, to));
   }
 
-  /** The same in Schur form, as a loop with no gain to change. */
+  /**
+   * Zero only if the response falls off at high frequency. Each delay is taken at one real s, since its approximations
+   * all tend to 1, and would make 1 − exp(−s) vanish.
+   */
+  feedthrough(from: readonly Wire[], to: readonly Wire[]): DenseMatrix {
+    const ports = this.problem.ports[this.index];
+    const longest = Math.max(0, ...this.delays) || 1;
+    const delays = ports.graph.delays.map((edge, k) => ({
+      ...edge,
+      gain: Math.exp(-this.delays[k] / longest),
+    }));
+    return ports.graph.system([...ports.edgesAt(this.x), ...delays], from, to).D;
+  }
+
+  /** The system in Schur form, as a loop with no gain to change. */
   channel(from: readonly Wire[], to: readonly Wire[]): Channel {
     const system = inSchurForm(this.system(from, to));
     const [order, D22] = [system.A.rows, zeros(1)];
