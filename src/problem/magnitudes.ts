@@ -1,7 +1,7 @@
 import { Random } from '../base/random.js';
 import type { SparseMatrix } from '../linalg/sparse.js';
 import { largestEntries, type SymmetricMap } from '../linalg/symmetric-map.js';
-import { addScaled, dot } from '../linalg/vector.js';
+import { addScaled, normInf, sum } from '../linalg/vector.js';
 import { Point } from './point.js';
 import type { Derivatives, NonlinearProblem } from './problem.js';
 import { diagonals, forEachCoefficient, termsByIndex } from './terms.js';
@@ -48,8 +48,13 @@ function guessUnits(problem: NonlinearProblem): Float64Array {
     suggest(variable, Math.sqrt(sums[i] * sums[j]) / size),
   );
   const slopes = derivatives.gradient.map(Math.abs);
-  const objectiveSum = Math.abs(values.objective) + dot(slopes, x.map(Math.abs));
-  slopes.forEach((slope, variable) => suggest(variable, objectiveSum / slope));
+  const terms = slopes.map((slope, variable) => slope * Math.abs(x[variable]));
+  const objectiveSum = Math.abs(values.objective) + sum(terms);
+  // A sum over many like variables gives each of them its share only.
+  const share = normInf(terms) / sum(terms);
+  slopes.forEach((slope, variable) =>
+    suggest(variable, ((terms[variable] > 0 ? share : 1) * objectiveSum) / slope),
+  );
   return most.map((change) => (change > 0 && change < FAR_SMALLER ? change : 1));
 }
 

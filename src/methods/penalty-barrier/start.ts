@@ -25,11 +25,12 @@ export function objectiveSize(point: Point): number {
 /** Pushes less where the functions are undefined, and gives nothing if that does not help. */
 export function insideBounds(start: Point, push: number): Point | undefined {
   const { lower, upper } = start.problem;
+  const sizes = stepSizes(start);
   for (; push > Number.EPSILON; push /= 100) {
     const x = start.x.map((value, i) => {
       if (!hasInterior(lower[i], upper[i])) return value;
       const gap = (bound: number): number =>
-        push * Math.min(Math.max(1, Math.abs(bound)), upper[i] - lower[i]);
+        push * Math.min(Math.max(Math.min(1, sizes[i]), Math.abs(bound)), upper[i] - lower[i]);
       if (value - lower[i] < START.intendedGap * gap(lower[i])) return lower[i] + gap(lower[i]);
       return upper[i] - value < START.intendedGap * gap(upper[i]) ? upper[i] - gap(upper[i]) : value;
     });

@@ -1,5 +1,5 @@
 import { dot, normInf } from '../../../linalg/vector.js';
-import { stepSizes } from '../../../problem/magnitudes.js';
+import { largestChange, stepSizes } from '../../../problem/magnitudes.js';
 import type { Point } from '../../../problem/point.js';
 import type { Multipliers } from '../../../problem/problem.js';
 import { withRightSigns } from '../../../problem/verify/conditions.js';
@@ -38,7 +38,15 @@ export async function filterDescent(run: Run, start: Estimate): Promise<Outcome>
 
 /** At a start of zeros the slopes may be far smaller than later, and a barrier that is too large soon falls. */
 function objectiveUnit(point: Point): number {
-  return Math.max(1, objectiveSize(point));
+  return Math.max(1, largestChange(point.derivatives.gradient, statedSizes(point)));
+}
+
+/** A start other than zero tells a variable's size. A barrier made for a far larger one throws it onto a plateau. */
+function statedSizes(point: Point): Float64Array {
+  const { start } = point.problem;
+  return stepSizes(point).map((size, i) =>
+    start[i] === 0 ? size : Math.min(size, Math.max(Math.abs(start[i]), Math.abs(point.x[i]))),
+  );
 }
 
 class Descent {
@@ -71,7 +79,7 @@ class Descent {
     this.barrier = share * (host.problem.blocks.length > 0 ? withBlocks : withoutBlocks) * unit;
     // From a feasible start nothing jams, and a gap νμ far above the objective would only lead away.
     const variation =
-      Math.abs(point.values.objective) + dot(point.derivatives.gradient.map(Math.abs), stepSizes(point));
+      Math.abs(point.values.objective) + dot(point.derivatives.gradient.map(Math.abs), statedSizes(point));
     if (largestViolation(point.values) === 0)
       this.barrier = Math.min(this.barrier, Math.max(unit, variation) / rows.degree);
     this.iterate = firstIterate(rows, point, this.barrier, share, given);
