@@ -30,3 +30,7 @@ export class MemoryError extends NsdpError {
 function describePosition({ line, column }: Position): string {
   return column === undefined ? `line ${line}` : `line ${line}, column ${column}`;
 }
+
+// The build shortens names, and Node prints an uncaught error under the name of its class.
+for (const [name, type] of Object.entries({ NsdpError, InputError, MemoryError }))
+  Object.defineProperty(type, 'name', { value: name });
