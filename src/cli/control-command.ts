@@ -38,9 +38,9 @@ export function addControlCommand(program: Command): void {
     .option('--max-gain <number>', 'a bound on each free entry of the gain', positiveNumber)
     .option('--hinf-bound <number>', 'a bound on the H-infinity norm', positiveNumber)
     .option('--start <matrix>', 'the first gain to try, as JSON: [[1,0],[0,1]]')
-    .option('--svg <file>', 'plot the poles and singular values')
-    .addHelpText('after', '\nWhere an H-infinity norm is involved, the default tolerance is 1e-4.');
-  addSolverFlags(command).action(async (files: string[], flags: ControlFlags) => {
+    .option('--svg <file>', 'plot the poles and singular values');
+  const defaultTolerance = '1e-4 with an H-infinity norm or damping, else 1e-6';
+  addSolverFlags(command, { defaultTolerance }).action(async (files: string[], flags: ControlFlags) => {
     const { drawLoop } = await import('../control/index.js');
     checkWritable(flags.svg);
     const { objective, decayRate, minDamping, order, maxGain, hinfBound } = flags;

@@ -21,10 +21,20 @@ export interface SolverFlags extends Pick<SolveOptions, (typeof OPTIONS_WITH_FLA
   output?: string;
 }
 
+/** How a command's options differ from those of `solve`. */
+interface Differences {
+  without?: readonly (keyof SolveOptions)[];
+  /** As its help states it. */
+  defaultTolerance?: string;
+}
+
 /** The flags that every solving command has. Add the command's own first, so that they lead its help. */
-export function addSolverFlags(command: Command, without: readonly (keyof SolveOptions)[] = []): Command {
+export function addSolverFlags(
+  command: Command,
+  { without = [], defaultTolerance = '1e-6' }: Differences = {},
+): Command {
   command.optionsGroup('Solver:');
-  for (const flag of optionFlags())
+  for (const flag of optionFlags(defaultTolerance))
     if (!without.some((name) => name === flag.attributeName())) command.addOption(flag);
   return command
     .optionsGroup('Output:')
@@ -35,7 +45,7 @@ export function addSolverFlags(command: Command, without: readonly (keyof SolveO
 }
 
 /** The flags that stand for options of `solve`. */
-function optionFlags(): Option[] {
+function optionFlags(defaultTolerance: string): Option[] {
   const choice = (flag: string, meaning: string, choices: readonly string[]): Option =>
     new Option(flag, meaning).choices(choices);
   const number = (flag: string, meaning: string, parse: (word: string) => number): Option =>
@@ -45,7 +55,11 @@ function optionFlags(): Option[] {
     choice('--subsolver <name>', 'the solver of convex problems and subproblems', SUBSOLVERS),
     choice('--preset <name>', 'run the method as its paper gives it', ['published']),
     choice('--violation-measure <name>', 'what an infeasible problem minimizes', VIOLATION_MEASURES),
-    number('--tolerance <number>', 'on violations and optimality residuals (default: 1e-6)', positiveNumber),
+    number(
+      '--tolerance <number>',
+      `on violations and optimality residuals (default: ${defaultTolerance})`,
+      positiveNumber,
+    ),
     number('--max-iterations <count>', 'for each start', wholeNumber),
     number('--time-limit <seconds>', 'stop then with the best point so far', nonnegativeNumber),
     number('--restarts <count>', 'further starts, keeping the best answer', wholeNumber),

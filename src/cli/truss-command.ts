@@ -25,7 +25,7 @@ const MOST_BARS_SHOWN = 20;
 export function addTrussCommand(program: Command): void {
   const command = program
     .command('truss')
-    .description('find the lightest truss on a ground structure')
+    .description('size a truss, or choose its bars from a ground structure')
     .argument('<file>', 'the structure as JSON, or - for standard input')
     .option('--max-compliance <number>', 'the limit on force times displacement', positiveNumber)
     .option('--buckling', "require a buckling factor of 1, or the file's minBucklingFactor")
@@ -39,7 +39,7 @@ export function addTrussCommand(program: Command): void {
       parseShape,
     )
     .option('--csv <file>', 'list the members');
-  addSolverFlags(addWarmStartFlag(command), ['violationMeasure']);
+  addSolverFlags(addWarmStartFlag(command), { without: ['violationMeasure'] });
   command.action(async (file: string, flags: TrussFlags) => {
     const { drawTruss, readTruss } = await import('../structural/index.js');
     checkWritable(flags.svg);

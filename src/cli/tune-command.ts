@@ -12,19 +12,20 @@ export function addTuneCommand(program: Command): void {
     .command('tune')
     .description('tune the parameters of a block diagram')
     .argument('<diagram>', 'the diagram and its goals as JSON, or - for standard input')
-    .option('--svg <file>', 'plot each goal against its bound, and the step responses')
-    .addHelpText('after', '\nThe default tolerance is 1e-4.');
-  addSolverFlags(command).action(async (file: string, flags: SolverFlags & { svg?: string }) => {
-    const { drawGoals, readDiagram } = await import('../control/index.js');
-    checkWritable(flags.svg);
-    const diagram = await readInput(file, readDiagram);
-    const { variables } = await runSolver(
-      flags,
-      (options) => tuneOnAllCores(diagram, options),
-      describeTuning,
-    );
-    if (flags.svg !== undefined) writeWhole(flags.svg, drawGoals(diagram, variables));
-  });
+    .option('--svg <file>', 'plot each goal against its bound, and the step responses');
+  addSolverFlags(command, { defaultTolerance: '1e-4' }).action(
+    async (file: string, flags: SolverFlags & { svg?: string }) => {
+      const { drawGoals, readDiagram } = await import('../control/index.js');
+      checkWritable(flags.svg);
+      const diagram = await readInput(file, readDiagram);
+      const { variables } = await runSolver(
+        flags,
+        (options) => tuneOnAllCores(diagram, options),
+        describeTuning,
+      );
+      if (flags.svg !== undefined) writeWhole(flags.svg, drawGoals(diagram, variables));
+    },
+  );
 }
 
 async function tuneOnAllCores(diagram: Diagram, options: TuningOptions): Promise<TuningResult> {

@@ -211,6 +211,16 @@ test.each([
 });
 
 test.each([
+  ['solve', '1e-6'],
+  ['tune', '1e-4'],
+  ['control', '1e-4'],
+  ['truss', '1e-6'],
+])('the help of %s gives its own default tolerance', (name, tolerance) => {
+  const help = nsdp([name, '--help']).stdout.replace(/\s+/g, ' ');
+  expect(help).toContain(`optimality residuals (default: ${tolerance}`);
+});
+
+test.each([
   [{ nodes: [], bars: [] }, 'nsdp truss'],
   [{ A: [[1]], B: [[1]] }, 'nsdp control'],
   [{ blocks: {}, signals: [] }, 'nsdp tune'],
