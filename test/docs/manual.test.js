@@ -53,3 +53,20 @@ test('links lead to files that exist', () => {
   );
   expect(broken).toEqual([]);
 });
+
+test('links to sections lead to headings that exist', () => {
+  const prose = (page) => read(page).replace(/```[^]*?```/g, '');
+  const anchors = (page) =>
+    [...prose(page).matchAll(/^#+ (.*)/gm)].map(([, heading]) =>
+      heading
+        .toLowerCase()
+        .replace(/[^\p{L}\p{N} _-]/gu, '')
+        .replaceAll(' ', '-'),
+    );
+  const broken = pages.flatMap((page) =>
+    [...prose(page).matchAll(/\]\(([\w./-]+\.md)?#([^)\s]+)\)/g)]
+      .filter(([, file, anchor]) => !anchors(file ? join(dirname(page), file) : page).includes(anchor))
+      .map(([link]) => `${page}: ${link}`),
+  );
+  expect(broken).toEqual([]);
+});
