@@ -1,6 +1,7 @@
 import { InputError } from '../base/errors.js';
 import { checkFields, numberThat, ofType, oneOf, POSITIVE, type Rule } from '../base/fields.js';
 import { describeValue } from '../base/matrix-input.js';
+import { refuseOtherKinds } from './file-kinds.js';
 import { parseJson } from './json.js';
 import { POLE_RULES, readSampleTime } from './plant.js';
 
@@ -88,8 +89,7 @@ export function readDiagram(text: string): Diagram {
 }
 
 export function checkDiagram(input: unknown): asserts input is Diagram {
-  if (isTable(input) && 'A' in input && !('blocks' in input))
-    throw new InputError('this is a plant, which nsdp control takes; a diagram has blocks and signals');
+  refuseOtherKinds(input, 'block diagram');
   checkFields(input, DIAGRAM_RULES, 'the diagram', 'key');
   const { parameters = {}, cases = [{}], signals, goals = [], sampleTime } = input as Diagram;
   requireKeys(input as Diagram, ['blocks', 'signals'], 'the diagram');

@@ -3,6 +3,7 @@ import { numberThat } from '../base/fields.js';
 import { checkLimit } from '../base/limits.js';
 import { describeValue, isList, readRows, type MatrixInput } from '../base/matrix-input.js';
 import { fromRows, identity, toRows, zeros, type DenseMatrix } from '../linalg/dense.js';
+import { refuseOtherKinds } from './file-kinds.js';
 import { parseJson } from './json.js';
 
 /** ẋ = Ax + B1·w + Bu, z = C1·x + D11·w + D12·u, y = Cx + D21·w + D22·u. A controller feeds y back to u. */
@@ -31,7 +32,6 @@ const HINTS = new Map([
   ['B2', 'the control input matrix is "B"'],
   ['C2', 'the measurement matrix is "C"'],
   ['D', 'the feedthrough from u to y is "D22"'],
-  ['blocks', 'a block diagram is for "nsdp tune" or tune'],
   ['Ts', 'write "sampleTime"'],
   ['dt', 'write "sampleTime"'],
 ]);
@@ -100,6 +100,7 @@ function checkKeys(input: unknown): Record<string, unknown> {
     throw new InputError(
       `a plant must be an object with the matrices A, B and C, not ${describeValue(input)}`,
     );
+  refuseOtherKinds(input, 'plant');
   for (const key of Object.keys(input)) {
     if (KEYS.includes(key)) continue;
     const hint = HINTS.get(key) ?? `the keys are ${KEYS.join(', ')}`;

@@ -2,6 +2,7 @@ import * as v from 'valibot';
 import { InputError } from '../base/errors.js';
 import { checkLimit } from '../base/limits.js';
 import { describeValue, isList } from '../base/matrix-input.js';
+import { refuseOtherKinds } from './file-kinds.js';
 import { parseJson } from './json.js';
 import { checkBarLists, checkBounds } from './truss-bars.js';
 
@@ -212,6 +213,7 @@ export function readTruss(text: string): Truss {
 
 /** A copy in the standard shape, with every number, size and reference to a node checked. */
 export function checkTruss(input: unknown): Truss {
+  refuseOtherKinds(input, 'truss');
   if (isRecord(input) && isList(input.bars)) checkLimit('bars', input.bars.length, 'the number of bars');
   if (isRecord(input) && isList(input.nodes)) checkLimit('bars', input.nodes.length, 'the number of nodes');
   const parsed = v.safeParse(schema, input, { abortEarly: true });

@@ -297,8 +297,9 @@ test('a cancelled integrator is said to be on the boundary, whichever way it rou
   expect(message).not.toMatch(/decays/);
 });
 
-test('a plant file is not taken for a diagram', () => {
+test('a plant or a truss is not taken for a diagram', () => {
   expect(() => readDiagram('{"A": 1, "B": 1, "C": 1}')).toThrow(/nsdp control/);
+  expect(() => readDiagram('{"nodes": [], "bars": []}')).toThrow(/nsdp truss/);
 });
 
 describe('first attempts', () => {

@@ -152,3 +152,8 @@ test.each([
 ])('the error for %j shows the form to use', (changes, message) => {
   expect(() => read(changes)).toThrow(message);
 });
+
+test('a diagram or a plant is not taken for a truss', () => {
+  expect(() => readTruss('{"blocks": {}, "signals": []}')).toThrow(/nsdp tune/);
+  expect(() => readTruss('{"A": 1, "B": 1, "C": 1}')).toThrow(/nsdp control/);
+});
