@@ -1,5 +1,8 @@
 import { describe, expect, test } from 'vitest';
+import { Budget } from '../../src/base/budget.js';
+import { multiStart } from '../../src/solve/multi-start.js';
 import { analyzeTruss, designTruss, groundStructure } from '../../src/structural/index.js';
+import { TRUSS_RULES, TrussSearch } from '../../src/structural/search.js';
 import { expectVolumes, optimum, plasticVolume } from './designs.js';
 import {
   bracedColumn,
@@ -23,6 +26,22 @@ describe('the published benchmarks', () => {
     ['25 bars', twentyFiveBars(), 545.16],
   ])('%s', async (_, truss, pounds) => {
     expect((await optimum(truss, { restarts: 0 })).mass).toBeCloseTo(pounds, 2);
+  });
+
+  test('a start that was cut short is finished', async () => {
+    const truss = { ...tenBars, maxDisplacements: sinking };
+    const search = new TrussSearch(truss, {});
+    const hasty = new TrussSearch(truss, { maxIterations: 12 });
+    const confirmed = [];
+    search.attempt = async (start, context) => {
+      const outcome = await hasty.attempt(start, context);
+      confirmed.push(outcome.confirmed);
+      return outcome;
+    };
+    const result = await multiStart(TRUSS_RULES, search, { restarts: 0 }, new Budget());
+    expect(confirmed).toEqual([false]);
+    expect(result.status).toBe('optimal');
+    expect(result.mass).toBeCloseTo(5060.85, 2);
   });
 
   // The best of many starts of SciPy's SLSQP. The barrier method alone ends at 530.57.
