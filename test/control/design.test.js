@@ -7,6 +7,19 @@ import { cartPendulum, doubleIntegrator, eye, massChain, matrix } from './plants
 /** ẋ = ax + u + w and z = (x, u). Under u = −kx, H2² = (1 + k²)/(2(k − a)) and H∞ = √(1 + k²)/(k − a). */
 const scalar = (a, more) => ({ A: [[a]], B: [[1]], C: [[1]], ...more });
 const positionOnly = { ...doubleIntegrator, C: [[1, 0]] };
+const noisyPosition = {
+  ...positionOnly,
+  B1: [
+    [0, 0],
+    [1, 0],
+  ],
+  D21: [[0, 1]],
+  C1: [
+    [1, 0],
+    [0, 0],
+  ],
+  D12: [[0], [1]],
+};
 const design = (plant, options) => designController(plant, { restarts: 1, ...options });
 const abscissa = (plant, gain) => poles(closedLoop(plant, gain))[0].re;
 
@@ -54,21 +67,8 @@ describe('H2', () => {
 
   test('a full-order controller for a double integrator has the cost of two Riccati equations', async () => {
     // Both have the solution [√2, 1; 1, √2], so the squared norm is √2 + 5√2.
-    const plant = {
-      ...positionOnly,
-      B1: [
-        [0, 0],
-        [1, 0],
-      ],
-      D21: [[0, 1]],
-      C1: [
-        [1, 0],
-        [0, 0],
-      ],
-      D12: [[0], [1]],
-    };
     expectOptimum(
-      await design(plant, { objective: 'h2', order: 2 }),
+      await design(noisyPosition, { objective: 'h2', order: 2 }),
       Math.sqrt(6 * Math.SQRT2),
       undefined,
       6,
@@ -215,6 +215,7 @@ describe('H∞', () => {
     expect(result.value).toBeCloseTo(1, 2);
     expect(-result.gain[0][0]).toBeLessThan(1e5);
     expect(result.warnings).toEqual([expect.stringContaining('maxGain')]);
+    expect(result.message).toMatch(/no more control effort/);
   });
 
   test.each(['h2', 'hinf'])(
@@ -226,6 +227,7 @@ describe('H∞', () => {
       const result = await design(objective === 'h2' ? plant : noisy, { objective });
       expect(result.gain[0][0]).toBeLessThan(-1e-7);
       expect(result.warnings).toEqual([expect.stringContaining('decayRate')]);
+      expect(result.message).toMatch(/among controllers that keep the poles/);
     },
   );
 
@@ -382,25 +384,7 @@ describe('full order', () => {
   });
 
   test('a lower order is told what a larger one could reach', async () => {
-    const plant = {
-      A: [
-        [0, 1],
-        [0, 0],
-      ],
-      B: [[0], [1]],
-      C: [[1, 0]],
-      B1: [
-        [0, 0],
-        [1, 0],
-      ],
-      D21: [[0, 1]],
-      C1: [
-        [1, 0],
-        [0, 0],
-      ],
-      D12: [[0], [1]],
-    };
-    const { status, lowerBound } = await design(plant, { objective: 'h2', order: 1, restarts: 0 });
+    const { status, lowerBound } = await design(noisyPosition, { objective: 'h2', order: 1, restarts: 0 });
     // Both equations have the solution [√2, 1; 1, √2], up to the order of the states.
     expect(lowerBound ** 2).toBeCloseTo(6 * Math.SQRT2, 8);
     expect(status).toBe('infeasible');
@@ -416,15 +400,7 @@ test('a static gain closes the loop through D22', async () => {
 test('a damping ratio binds', async () => {
   // Linear-quadratic control of a double integrator's position alone has the damping ratio 1/√2.
   const plant = {
-    A: [
-      [0, 1],
-      [0, 0],
-    ],
-    B: [[0], [1]],
-    C: [
-      [1, 0],
-      [0, 1],
-    ],
+    ...doubleIntegrator,
     B1: [[0], [1]],
     C1: [
       [1, 0],

@@ -5,8 +5,15 @@ import type { FixedMode } from '../design/fixed-modes.js';
 import type { Report } from '../design/report.js';
 import { goalsOf } from '../design/specification.js';
 import type { Trial } from '../design/trial.js';
-import { describeFailure, describeLocalMinimum, describePole, describeSlowPoles } from '../design/wording.js';
-import { describeUnfinished, round, slowPoleWarning } from '../design/wording.js';
+import {
+  describeFailure,
+  describeLocalMinimum,
+  describePole,
+  describeSlowPoles,
+  describeUnfinished,
+  round,
+  slowPoleWarning,
+} from '../design/wording.js';
 import type { ControlSpecification } from './specify.js';
 
 const NORM_NAMES = { h2: 'H2 norm', hinf: 'H∞ norm' };
@@ -26,12 +33,12 @@ export function describe(specification: ControlSpecification, facts: Report, des
 function describeOptimal(
   { objective, entries, lowerBound }: ControlSpecification,
   { scope, restarts }: Report,
-  { divergences }: Design,
+  design: Design,
 ): string {
   if (entries.length === 0) return 'The gain has no free entry, and it meets the specifications.';
   if (objective === 'stabilize') return 'Found a stabilizing controller that meets the specifications.';
   const norm = NORM_NAMES[objective];
-  if (scope !== 'global') return describeLocalMinimum(`the ${norm}`, Boolean(divergences?.length), restarts);
+  if (scope !== 'global') return describeLocalMinimum(`the ${norm}`, design, restarts);
   if (lowerBound) return `Found the least ${norm} that a controller of any order has.`;
   return `Found a controller under which the ${norm} is zero but for rounding.`;
 }

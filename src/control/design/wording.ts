@@ -1,6 +1,7 @@
 // The parts of a result's message that every kind of design shares.
 import type { Complex } from '../../linalg/complex.js';
 import type { Status } from '../../result.js';
+import type { Design, Divergence } from './finish.js';
 import type { Specification } from './specification.js';
 import type { Trial } from './trial.js';
 
@@ -15,8 +16,14 @@ export function describeUnfinished(status: Status, isFeasible: boolean, start: s
   return `Progress stopped before the optimality conditions held, so ${best}; more restarts may improve it.`;
 }
 
-export function describeLocalMinimum(of: string, diverges: boolean, restarts: number): string {
-  const among = diverges ? ' among controllers that need no more control effort' : '';
+const RIVALS: Record<Divergence, string> = {
+  gain: 'need no more control effort',
+  pole: 'keep the poles as far from the stability boundary',
+};
+
+export function describeLocalMinimum(of: string, { divergences = [] }: Design, restarts: number): string {
+  const rivals = divergences.map((divergence) => RIVALS[divergence]).join(' and ');
+  const among = rivals && ` among controllers that ${rivals}`;
   const starts = restarts > 0 ? `, the best from ${restarts + 1} starts` : '';
   return `Found a local minimum of ${of}${among}${starts}; more restarts may find a better one.`;
 }

@@ -2,8 +2,15 @@ import type { Design } from '../design/finish.js';
 import type { FixedMode } from '../design/fixed-modes.js';
 import type { Report } from '../design/report.js';
 import { goalsOf } from '../design/specification.js';
-import { describeFailure, describeLocalMinimum, describePole, describeSlowPoles } from '../design/wording.js';
-import { describeUnfinished, round, slowPoleWarning } from '../design/wording.js';
+import {
+  describeFailure,
+  describeLocalMinimum,
+  describePole,
+  describeSlowPoles,
+  describeUnfinished,
+  round,
+  slowPoleWarning,
+} from '../design/wording.js';
 import type { TuningProblem } from './problem.js';
 import type { Finding } from './report.js';
 import type { ParameterSpace } from './space.js';
@@ -28,14 +35,14 @@ export function describe(problem: TuningProblem, facts: Report, design: Design, 
 function describeOptimal(
   { parameters, goals }: TuningProblem,
   { scope, restarts }: Report,
-  { divergences }: Design,
+  design: Design,
 ): string {
   const minimized = goals.filter(({ max }) => max === undefined);
   if (parameters.length === 0) return 'The diagram has no parameter, and it is stable and meets the goals.';
   if (minimized.length === 0) return 'Found parameters for which the loop is stable and meets the goals.';
   const subject = minimized.length > 1 ? 'the largest goal without a bound' : `"${minimized[0].name}"`;
   if (scope === 'global') return `Found parameters for which ${subject} is zero but for rounding.`;
-  return describeLocalMinimum(subject, Boolean(divergences?.length), restarts);
+  return describeLocalMinimum(subject, design, restarts);
 }
 
 function describeFixedMode({ circuits, sampleTime }: TuningProblem, mode: FixedMode): string {
