@@ -159,6 +159,8 @@ describe('unboundedness', () => {
     'variable x = -1 | minimize x^3',
     'variable x | minimize -exp(x)',
     'variable x(2) | minimize x(1)^2 - x(2) | x(1) + x(2) >= 1',
+    'variable x(2) | maximize x(1) | x(1)^2 <= x(2)',
+    'variable x(2) | maximize x(1) | exp(x(1)) <= x(2)',
   ])('%s', async (text) => {
     const result = await solve(inline(text));
     expect(result.status).toBe('unbounded');
@@ -168,10 +170,22 @@ describe('unboundedness', () => {
   test.each([
     ['variable x = 1, >= 0.5 | minimize 1/x', 0, 1e-6],
     ['variable x = 1 | minimize -x^2 | x^2 <= 1e14', -1e14, 1e9],
+    ['variable N >= 0 | maximize N | (N/6e23)^2 <= 1', 6e23, 6e18],
+    ['variable N(2) >= 0 | maximize 3*N(1) + 4*N(2) | sumsq(N/1e23) <= 1', 5e23, 5e18],
+    ['variable n >= 0 | variable T >= 1, <= 10 | maximize n | 1e-23*n*T <= 1e5', 1e28, 1e23],
+    ['variable N >= 0 | variable y | maximize N*exp(-N/1e23) + y | y^2 <= 1', 1e23 / Math.E, 1e18],
   ])('%s is bounded', async (text, objective, within) => {
     const result = await solve(inline(text));
     expect(result.status).not.toBe('unbounded');
     expectNear(result.objective, objective, within);
+  });
+
+  test.each([
+    ['falls for ever to a limit', 'variable x = 3, >= 2 | variable y | minimize 1/log(x) + y | y^2 <= 1'],
+    ['ends far away', 'variable x | minimize -x - 1e-9*sqrt(1e25 - x)'],
+  ])('an objective that %s is bounded', async (_, text) => {
+    const result = await solve(inline(text), { maxIterations: 150, restarts: 0 });
+    expect(result.status).not.toBe('unbounded');
   });
 });
 

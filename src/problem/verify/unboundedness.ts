@@ -4,16 +4,17 @@ import { addSymmetricProduct, forEachEntry, type Symmetric } from '../../linalg/
 import { difference, dot, normInf } from '../../linalg/vector.js';
 import { hasAffineConstraints } from '../convexity.js';
 import { linearizedValues, scaledParts, zeroMultipliers } from '../lagrangian.js';
-import type { Point } from '../point.js';
+import { Point } from '../point.js';
 import { PrincipalAxes } from '../principal-axes.js';
 import type { PerConstraint } from '../problem.js';
 import { blockParts, diagonals, forEachCoefficient, termsByIndex } from '../terms.js';
 import { CERTIFICATE_ERROR, FAR_BEYOND } from './farkas.js';
 
-// Numbers this many times their size at the start count as infinite, as they do in most solvers.
-const INFINITE = 1e20;
-// A fall of this many times the objective's first size is worth following along a straight line.
+// Numbers this many times their size at the start count as infinite. The 1e20 of most solvers is less than a mole.
+const INFINITE = 1e50;
+// A fall of this many times the objective's first size, or such a growth, is worth following along a straight line.
 const SUSPICIOUS_FALL = 1e10;
+const SUSPICIOUS_GROWTH = 1e20;
 const STRIDE = 1e4;
 // Gives a pivot to an index of a block that is zero throughout.
 const TINY = 1e-300;
@@ -22,12 +23,13 @@ export function infinityFrom(start: Point): number {
   return INFINITE * Math.max(1, normInf(start.x));
 }
 
-/** Whether the objective falls all the way to infinity, along the iterates or the line that continues them. */
+/** Whether the objective falls all the way to infinity, along the iterates or a path that continues them. */
 export function hasDiverged(point: Point, start: Point, tolerance: number): boolean {
   const fall = start.values.objective - point.values.objective;
   const infinity = infinityFrom(start);
   const isFarOut = fall > 0 && normInf(point.x) > infinity;
-  if (!isFarOut && !(fall > SUSPICIOUS_FALL * Math.max(1, Math.abs(start.values.objective)))) return false;
+  const hasGrown = fall > 0 && normInf(point.x) > SUSPICIOUS_GROWTH * Math.max(1, normInf(start.x));
+  if (!hasGrown && !(fall > SUSPICIOUS_FALL * Math.max(1, Math.abs(start.values.objective)))) return false;
   const isStillFalling = point.derivatives.gradient.some(
     (slope, k) => Math.abs(slope * point.x[k]) > tolerance * fall,
   );
@@ -36,26 +38,47 @@ export function hasDiverged(point: Point, start: Point, tolerance: number): bool
   // Variables that have hardly moved beside the others may have settled, and need not go on with them.
   const least = normInf(direction) / SUSPICIOUS_FALL;
   const ofFarOnes = direction.map((move) => (Math.abs(move) > least ? move : 0));
-  return [direction, ofFarOnes].some((line) => fallsAlong(point, line, infinity, isFarOut));
+  const reaches = [straight(point, direction), straight(point, ofFarOnes), powers(point, start)].map((path) =>
+    reachAlong(path, point, infinity),
+  );
+  // Iterates that came this far on a curve leave every path at once. Otherwise one must not end anywhere.
+  const mayCurve = isFarOut && !hasAffineConstraints(point.problem) && !isBounded(point, direction);
+  return reaches.includes('endless') || (mayCurve && reaches[0] === 'none');
 }
 
-function fallsAlong(point: Point, direction: Float64Array, infinity: number, isFarOut: boolean): boolean {
-  let last = point;
-  for (let length = 1; length < Infinity; length *= STRIDE) {
-    const next = point.moved(direction, length);
+/** Its points, ever farther out, from 0 on. */
+type Path = (stride: number) => Point;
+
+function straight(point: Point, direction: Float64Array): Path {
+  return (stride) => point.moved(direction, STRIDE ** stride);
+}
+
+/** Raises the factors by which variables have grown or shrunk to powers, which keeps a bound on their product. */
+function powers({ problem, x }: Point, start: Point): Path {
+  return (stride) => {
+    const raised = x.map((value, k) => {
+      const factor = Math.abs(value / (start.x[k] || 1));
+      return Math.max(factor, 1 / factor) > STRIDE ? value * factor ** (3 ** stride) : value;
+    });
+    return new Point(problem, raised);
+  };
+}
+
+/** How far a path stays feasible and keeps falling. Falls that dwindle, as those of a power of 1/x, have a finite sum. */
+function reachAlong(path: Path, point: Point, infinity: number): 'none' | 'finite' | 'endless' {
+  let [last, firstFall] = [point, 0];
+  for (let stride = 0; STRIDE ** stride < Infinity; stride++) {
+    const next = path(stride);
     const { objective } = next.values;
-    const isBeyond = normInf(last.x) > infinity;
-    // The line ends where the numbers overflow.
-    if (isBeyond && !next.isDefined) return true;
-    const isFalling = objective < last.values.objective || objective === -Infinity;
-    // Iterates that came this far on a curve leave the straight line at once. Otherwise it must not end anywhere.
-    if (!isFalling || normInf(difference(next.x, last.x)) === 0 || !holdsFarOut(next))
-      return (
-        isFarOut && last === point && !hasAffineConstraints(point.problem) && !isBounded(point, direction)
-      );
+    // The path ends where the numbers overflow.
+    if (stride > 0 && normInf(last.x) > infinity && !next.isDefined) break;
+    const fall = objective === -Infinity ? Infinity : last.values.objective - objective;
+    if (!holdsFarOut(next)) return stride === 0 ? 'none' : 'finite';
+    if (!(fall > 0 && fall >= firstFall) || normInf(difference(next.x, last.x)) === 0) return 'finite';
+    firstFall ||= fall;
     last = next;
   }
-  return true;
+  return 'endless';
 }
 
 /** Whether a bound stops a variable that has run far out. */
