@@ -20,7 +20,8 @@ export class Budget {
   }
 
   get secondsLeft(): number {
-    return this.timeLimit - this.seconds;
+    // Reading the clock shows in the time of a tiny problem.
+    return this.timeLimit === Infinity ? Infinity : this.timeLimit - this.seconds;
   }
 
   get interruption(): Interruption | undefined {
