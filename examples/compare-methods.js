@@ -1,5 +1,5 @@
 // Solves the shipped models with every method, each from the given start alone, and prints a table of the
-// iteration counts. Run it from the package's folder: node examples/compare-methods.js
+// iteration counts: node examples/compare-methods.js
 import { readFileSync } from 'node:fs';
 import { readModel, solve } from 'nsdp';
 
@@ -26,7 +26,7 @@ const MODELS = {
 console.log(`| Model | Status | ${METHODS.join(' | ')} |`);
 console.log(`|${' --- |'.repeat(2 + METHODS.length)}`);
 for (const [name, expected] of Object.entries(MODELS)) {
-  const model = readModel(readFileSync(`examples/${name}.nsdp`, 'utf8'));
+  const model = readModel(readFileSync(new URL(`${name}.nsdp`, import.meta.url), 'utf8'));
   const cells = [];
   for (const method of METHODS) {
     const { status, iterations } = await solve(model, { method, restarts: 0 });
