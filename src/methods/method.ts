@@ -46,9 +46,14 @@ export interface Run {
   isOptimal(point: Point, multipliers: Multipliers): boolean;
   /**
    * The verifier's full judgement, for when the method believes that it has converged. It may solve
-   * subproblems for better multipliers. `infeasible` means a stationary point of the violation measure.
+   * subproblems for better multipliers. `infeasible` means a stationary point of the violation measure, or a point
+   * beside a `witness` that is one for the failing constraints alone.
    */
-  judge(point: Point, multipliers?: Multipliers): Promise<'optimal' | 'infeasible' | undefined>;
+  judge(
+    point: Point,
+    multipliers?: Multipliers,
+    witness?: Point,
+  ): Promise<'optimal' | 'infeasible' | undefined>;
   /** Whether a point judged `infeasible` is also known to be the best of that violation. */
   isBestOfItsViolation(point: Point): Promise<boolean>;
   /** Runs the chosen subsolver under this run's budget. */

@@ -142,14 +142,20 @@ export function userWeights(problem: NonlinearProblem): Float64Array {
   return new Float64Array(allConstraints(problem).map(({ hard, weight }) => (hard ? Infinity : weight)));
 }
 
-// Small enough to leave the hard constraints' verdict alone, and positive so that the rest need no special case.
+// Small enough to leave the others' verdict alone, and positive so that the rest need no special case.
 const IGNORED = 1e-12;
 
 /** The weights under which only the hard constraints count. */
 export function hardWeights(problem: NonlinearProblem): Float64Array {
-  return new Float64Array(
-    allConstraints(problem).map(({ hard, weight }) => (hard ? weight : IGNORED * weight)),
-  );
+  const constraints = allConstraints(problem);
+  return weightsOfSome(problem, (k) => constraints[k].hard);
+}
+
+export function weightsOfSome(
+  problem: NonlinearProblem,
+  counts: (constraint: number) => boolean,
+): Float64Array {
+  return Float64Array.from(allConstraints(problem), ({ weight }, k) => (counts(k) ? 1 : IGNORED) * weight);
 }
 
 /** Appends a last variable whose matrix is a multiple of the identity. */

@@ -90,8 +90,12 @@ export class Session implements Run {
     return this.verifier.isOptimal(point, multipliers);
   }
 
-  async judge(point: Point, multipliers?: Multipliers): Promise<Verdict['status'] | undefined> {
-    return (await this.verifier.judge(point, multipliers))?.status;
+  async judge(
+    point: Point,
+    multipliers?: Multipliers,
+    witness?: Point,
+  ): Promise<Verdict['status'] | undefined> {
+    return (await this.verifier.judge(point, multipliers, witness))?.status;
   }
 
   async isBestOfItsViolation(point: Point): Promise<boolean> {

@@ -1,9 +1,11 @@
 import { normInf } from '../../linalg/vector.js';
+import { hasAffineConstraints } from '../../problem/convexity.js';
 import { ElasticProblem } from '../../problem/elastic-problem.js';
 import { Point } from '../../problem/point.js';
 import { hardWeights, Relaxation, userWeights } from '../../problem/relaxation.js';
 import { Verifier } from '../../problem/verify/verifier.js';
 import { holds as constraintHolds } from '../../problem/verify/feasibility.js';
+import { failingPart } from '../../problem/verify/witness.js';
 import { allConstraints } from '../../problem/violation.js';
 import { isFeasible, type Method, type Outcome, type Run } from '../method.js';
 import { lowerMeasure, onElastic } from './lower-measure.js';
@@ -17,6 +19,8 @@ const OBJECTIVE_ITERATIONS = 60;
 const FAR_AWAY = 1e15;
 // Enough for Newton's method to settle on a least violation once it has stopped falling.
 const PATIENCE = 40;
+// A witness is only of use if it is very near.
+const WITNESS_PATIENCE = 10;
 
 /**
  * Minimizes the violation alone, by running `inner` on an elastic problem. It ends at the first feasible
@@ -67,6 +71,22 @@ export async function minimizeViolation(
       return outcome;
   }
   return allHold(outcome.point) ? outcome : descend(outcome.point, userWeights(problem), allHold);
+}
+
+/** After a stalled search, minimizes the failing constraints alone, in case only the others keep it from settling. */
+export async function withWitness(run: Run, stalled: Outcome, inner: Method): Promise<Outcome> {
+  const { problem, settings } = run;
+  const { point } = stalled;
+  if (isHalted(stalled) || hasAffineConstraints(problem)) return stalled;
+  const relaxation = failingPart(point, new Relaxation(problem, settings.measure), settings.tolerance);
+  const enough = (1 - settings.tolerance) * relaxation.violation(point.values);
+  const witness = await lowerMeasure(run, point, inner, {
+    relaxation,
+    isEnough: ({ values }) => relaxation.violation(values) < enough,
+    patience: WITNESS_PATIENCE,
+  });
+  const isProven = (await run.judge(point, witness.multipliers, witness.point)) === 'infeasible';
+  return isProven ? { ...stalled, ending: 'converged' } : stalled;
 }
 
 /** From a point of least violation, the point of that same violation with the best objective. */

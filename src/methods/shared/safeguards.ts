@@ -3,7 +3,7 @@ import type { Point } from '../../problem/point.js';
 import { largestViolation, measureViolation } from '../../problem/violation.js';
 import { conic } from '../conic.js';
 import { type Estimate, isFeasible, type Outcome, type Run } from '../method.js';
-import { bestOfLeastViolation, isHalted, minimizeViolation } from './least-violation.js';
+import { bestOfLeastViolation, isHalted, minimizeViolation, withWitness } from './least-violation.js';
 import { escapeSaddle } from './saddle-escape.js';
 
 // A descent that is blocked again after each restoration is going round in circles.
@@ -64,7 +64,8 @@ async function restore(run: Run, blocked: Outcome, start: Point, descend: Descen
     !isHalted(outcome) && (await run.judge(outcome.point, outcome.multipliers)) === 'infeasible';
   const isStationary = blocked.ending === 'converged' && (await isLeast(blocked));
   const least = isStationary ? blocked : await minimizeViolation(run, blocked.point, descend, true);
-  if (isFeasible(run, least.point) || !(await isLeast(least))) return least;
+  if (isFeasible(run, least.point)) return least;
+  if (!(await isLeast(least))) return withWitness(run, least, descend);
   const best = await bestOfLeastViolation(run, least, descend);
   if (!best.isBottomless) return best;
   // The descent has chased the objective far out. A point of the same violation near the start says more.

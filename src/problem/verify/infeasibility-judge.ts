@@ -14,9 +14,12 @@ import { hasNoObjective, type OptimalityJudge } from './optimality-judge.js';
 import { objectiveVariation, plainScale } from './optimality.js';
 import { refineCertificate } from './refine-certificate.js';
 import { type Errors, LARGE_MULTIPLIERS, type Verdict } from './verdict.js';
+import { agreesWith, failingPart } from './witness.js';
 
 // The objective has a small weight beside the violation, so a subproblem resolves it no better than this.
 const SHIFTED_ACCURACY = 1e-5;
+
+type Proof = Errors & { multipliers: Multipliers };
 
 /** Judges points that are not feasible. */
 export class InfeasibilityJudge {
@@ -44,7 +47,7 @@ export class InfeasibilityJudge {
   }
 
   /** Tries the given multipliers and then its own. */
-  async judge(point: Point, given?: Multipliers): Promise<Verdict | undefined> {
+  async judge(point: Point, given?: Multipliers, witness?: Point): Promise<Verdict | undefined> {
     const { tolerance, subsolver } = this;
     const { problem } = point;
     const constraints = allConstraints(problem);
@@ -53,7 +56,10 @@ export class InfeasibilityJudge {
     const violation = relaxation.violation(point.values);
     if (!(violation > 0 && violation < Infinity)) return undefined;
     const least =
-      (given && this.proveLeast(point, relaxation, given)) ??
+      (given &&
+        (witness
+          ? this.byWitness(point, relaxation, witness, given)
+          : this.proveLeast(point, relaxation, given))) ??
       this.proveLeast(
         point,
         relaxation,
@@ -71,14 +77,22 @@ export class InfeasibilityJudge {
     return { status: 'infeasible', kind, ...least, hardConflict };
   }
 
-  private proveLeast(
-    point: Point,
-    relaxation: Relaxation,
-    multipliers: Multipliers,
-  ): (Errors & { multipliers: Multipliers }) | undefined {
+  private proveLeast(point: Point, relaxation: Relaxation, multipliers: Multipliers): Proof | undefined {
     const errors = leastViolationErrors(point, relaxation, multipliers, this.tolerance);
     const isProven = Math.max(errors.stationarity, errors.complementarity) <= this.tolerance;
     return isProven ? { ...errors, multipliers: normalized(relaxation, multipliers) } : undefined;
+  }
+
+  private byWitness(
+    point: Point,
+    whole: Relaxation,
+    witness: Point,
+    multipliers: Multipliers,
+  ): Proof | undefined {
+    const part = failingPart(point, whole, this.tolerance);
+    return agreesWith(point, whole, witness, part, this.tolerance)
+      ? this.proveLeast(witness, part, multipliers)
+      : undefined;
   }
 
   private byCertificate(point: Point, relaxation: Relaxation, certificate: Multipliers): Verdict {

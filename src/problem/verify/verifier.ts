@@ -45,12 +45,12 @@ export class Verifier {
     );
   }
 
-  /** Tries the given multipliers and then its own. */
-  async judge(point: Point, multipliers?: Multipliers): Promise<Verdict | undefined> {
+  /** Tries the given multipliers and then its own. With a `witness` of infeasibility, the given ones are the witness's. */
+  async judge(point: Point, multipliers?: Multipliers, witness?: Point): Promise<Verdict | undefined> {
     if (hasAffineConstraints(point.problem) && this.isFeasible(point) && restsOnTolerance(point))
       await this.infeasibility.seekCertificate();
     const judge = this.isFeasible(point) ? this.optimality : this.infeasibility;
-    const verdict = this.verdicts.get(point) ?? (await judge.judge(point, multipliers));
+    const verdict = this.verdicts.get(point) ?? (await judge.judge(point, multipliers, witness));
     if (verdict && !verdict.mayNotBeLeast) this.verdicts.set(point, verdict);
     return verdict;
   }
