@@ -74,11 +74,7 @@ export class PrincipalAxes {
     if (coupled.length === 0) return;
     const matrix = scaledSymmetric(principalPart(hessian, coupled), this.units);
     if (coupled.length > MOST_AXES) {
-      const shifted = withDiagonalAdded(
-        matrix,
-        this.units.map(() => FLAT_AS_FORMED),
-      );
-      this.solveLarge = (slopes): Float64Array | undefined => solveDefinite(shifted, slopes);
+      this.solveLarge = (slopes): Float64Array | undefined => solveShifted(matrix, slopes);
       return;
     }
     const { values, vectors } = symmetricEigen(toDense(matrix));
@@ -170,7 +166,12 @@ export class PrincipalAxes {
   }
 }
 
-function solveDefinite(matrix: Symmetric, b: Float64Array): Float64Array | undefined {
+/** With a Hessian of unit diagonal, shifted by its rounding. Undefined unless that makes it definite. */
+export function solveShifted(hessian: Symmetric, b: Float64Array): Float64Array | undefined {
+  const matrix = withDiagonalAdded(
+    hessian,
+    b.map(() => FLAT_AS_FORMED),
+  );
   if (!isSparse(matrix)) return cholesky(matrix)?.solve(b);
   return withFactors(patternOf(matrix), matrix.values, (factors) =>
     factors.inertia.positive === b.length ? factors.solve(b.slice()) : undefined,

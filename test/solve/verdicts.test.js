@@ -27,6 +27,12 @@ describe('the verifier', () => {
     ['a slope in small units', 'variable x | minimize 1e-9*(x - 1)^2', [0]],
     ['a slope beside a large constant', 'variable x | minimize 1e7 + (x - 1)^2', [0]],
     ['a slope beside a steep bound', 'variable x(2) >= 0 | minimize 1e8*x(1) + (x(2) - 1)^2', [0, 0]],
+    ['a slope along a valley', 'variable p(2) | minimize (p(1) - 3*p(2))^2 + cosh(p(1)/1e8 - 1)', [0, 0]],
+    [
+      'a slope along a valley inside a curved constraint',
+      'variable p(2) | minimize (p(1) - p(2))^2 - 1e-8*p(1) + 2 | (p(1)/1e8)^2 <= 1',
+      [0, 0],
+    ],
     ['a point on its way to infinity', 'variable x | minimize -log(x)', [1e9]],
     ['a multiplier of the wrong sign', 'variable x | minimize x | x <= 0', [0], [-1]],
     ['a multiplier on an inactive constraint', 'variable x | minimize x | x >= 0', [1], [1]],
@@ -148,6 +154,12 @@ test('the penalty-barrier method also goes on to the best point of least violati
   });
   expect(result.status).toBe('infeasible');
   expectNear(result.x, [0, 3], 1e-2);
+});
+
+test('a long valley is followed to its end', async () => {
+  const result = await solve(inline('variable p(2) | minimize (p(1) - 3*p(2) - 5)^2 + cosh(p(1)/1e7 - 1)'));
+  expect(result.status).toBe('optimal');
+  expectNear(result.objective, 1, 1e-5);
 });
 
 describe('unboundedness', () => {

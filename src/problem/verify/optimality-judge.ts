@@ -10,6 +10,7 @@ import { degeneracy, hasBetterNeighbour } from './degeneracy.js';
 import { estimateMultipliers } from './estimate-multipliers.js';
 import { objectiveScale, objectiveVariation, optimalityErrors, plainScale } from './optimality.js';
 import { infinityFrom } from './unboundedness.js';
+import { fallsAlongValley } from './valley.js';
 import { LARGE_MULTIPLIERS, type Verdict } from './verdict.js';
 
 // Above the first, multipliers count as unbounded. Above the second they balance the objective against gradients
@@ -82,6 +83,7 @@ export class OptimalityJudge {
     const { stationarity, slack, excess } = optimalityErrors(point, multipliers, scale, tolerance);
     if (!(Math.max(stationarity, slack) <= tolerance && originalViolation(point) <= tolerance))
       return undefined;
+    if (fallsAlongValley(point, multipliers, scale, tolerance)) return undefined;
     const found = {
       status: 'optimal',
       multipliers,
