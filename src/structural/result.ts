@@ -40,7 +40,7 @@ export function buildResult(spec: Specification, verdict: Verdict): TrussResult 
     violation,
     constraints,
     conflicts: [...conflicts.failures.map(({ name }) => name), ...conflicts.bounds],
-    residuals: { ...result.residuals, feasibility: violation },
+    residuals: { ...result.residuals, feasibility: violation, relativeFeasibility: violation },
     warnings: warningsAbout(spec, analysis),
     ...analysis,
   };

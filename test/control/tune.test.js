@@ -201,6 +201,7 @@ describe('verdicts', () => {
     const result = await quickly({ ...fixed('1/(0.1*s + 1)', 'k', { goals }), parameters: { k: {} } });
     expect([result.status, result.conflicts.toSorted()]).toEqual(['infeasible', ['e', 'y']]);
     expectClose(result.violation, 0.1);
+    expectClose(result.residuals.relativeFeasibility, 0.1 / 0.4);
   });
 
   test('a pole that a zero hides makes the loop internally unstable', async () => {

@@ -113,6 +113,7 @@ describe('limits on a pair of bars that each take a force of 5', () => {
       expect.arrayContaining(['maxStress.compression of bar 1', 'maxArea of bar 1']),
     );
     expect(thin.message).toMatch(/exceeds maxStress.compression of bar 1 by 25%/);
+    expect(thin.residuals.relativeFeasibility).toBeCloseTo(1 - 2 / 2.5, 5);
     const maxDisplacements = [{ node: 2, axis: 1, limit: 0.005 }];
     const soft = await designTruss(
       { ...stressed, maxDisplacements, minArea: 1, maxVolume: 50 },

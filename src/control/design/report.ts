@@ -45,6 +45,11 @@ export function report(designer: Designer, design: Design, measurement?: Measure
     ),
   ];
   const violation = trial.decays ? Math.max(...constraints.map((each) => each.violation)) : trial.violation;
+  const limits = [
+    specification.decayRate || 1,
+    ...goals.filter(({ max }) => max !== undefined).map(statedBound),
+  ];
+  const shares = constraints.map((each, k) => each.violation / limits[k]);
   const conflicts = (): string[] =>
     proven ? [proven] : [...conflictsOf(specification, design), ...space.limitsAt(trial.x)];
   return {
@@ -59,13 +64,13 @@ export function report(designer: Designer, design: Design, measurement?: Measure
     violation,
     constraints,
     residuals: {
-      relativeFeasibility: violation,
       stationarity: 0,
       complementarity: 0,
       akkt: 0,
       cakkt: 0,
       ...(isGlobal ? undefined : (solution ?? latest)?.residuals),
       feasibility: violation,
+      relativeFeasibility: Math.max(...(trial.decays ? shares : shares.slice(0, 1))),
     },
     ...designer.work,
     seconds: designer.budget.seconds,
@@ -110,13 +115,16 @@ function decayResult(
 }
 
 function boundResult(goal: Goal, value: number, { trial, solution }: Design): ConstraintResult {
-  const { name, measure, max = 1 } = goal;
-  const stated = measure === 'damping' ? 1 / max : max;
+  const { name, max = 1 } = goal;
   const multiplier =
     solution && trial.isFeasible
-      ? (shareOf(goal, solution) * trial.objective) / stated
+      ? (shareOf(goal, solution) * trial.objective) / statedBound(goal)
       : Number(trial.decays && value > max);
   return { name, violation: violationOf(goal, value), multiplier };
+}
+
+function statedBound({ measure, max = 1 }: Goal): number {
+  return measure === 'damping' ? 1 / max : max;
 }
 
 /** The relative fall of what was minimized for a relative loosening of the goal. */
