@@ -31,7 +31,7 @@ const PLANTS = filesOf(
 const DIAGRAMS = filesOf(
   import.meta.glob('../../examples/diagrams/*.json', { query: '?raw', import: 'default', eager: true }),
 );
-const NUMBERS = ['order', 'decayRate', 'maxGain'] as const;
+const NUMBERS = ['order', 'decayRate', 'minDamping', 'maxGain'] as const;
 
 type Outcome = { plant: Plant; result: ControlResult } | { diagram: Diagram; result: TuningResult };
 
@@ -83,6 +83,7 @@ export function startControlView(section: HTMLElement, pool: Pool): View {
     runner.verdict.showResult(result, {
       'H∞ norm': formatNumber(hinfNorm(loop)),
       'H₂ norm': formatNumber(h2Norm(loop)),
+      ...(result.lowerBound !== null && { 'Least for any order': formatNumber(result.lowerBound) }),
     });
     details.replaceChildren(controllerOf(result));
     goalPlots.show([]);

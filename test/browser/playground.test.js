@@ -122,12 +122,17 @@ test('the control view designs the gain of the Riccati equation for a pasted pla
   await view.getByLabel('Objective').selectOption('h2');
   await control('Design').click();
   expect(await ended()).toBe('optimal');
-  const gain = (await view.locator('.matrix td').allInnerTexts()).map((text) =>
-    Number(text.replace('−', '-')),
-  );
-  expect(gain).toEqual([expect.closeTo(-1, 3), expect.closeTo(-Math.sqrt(3), 3)]);
+  const gain = async () =>
+    (await view.locator('.matrix td').allInnerTexts()).map((text) => Number(text.replace('−', '-')));
+  expect(await gain()).toEqual([expect.closeTo(-1, 3), expect.closeTo(-Math.sqrt(3), 3)]);
   expect(await view.locator('.pole.closed').count()).toBe(2);
   expect(await view.locator('canvas:visible').count()).toBe(2);
+
+  await view.getByLabel('Damping').fill('0.95');
+  await control('Design').click();
+  expect(await ended()).toBe('optimal');
+  const [position, rate] = await gain();
+  expect(-rate / (2 * Math.sqrt(-position))).toBeCloseTo(0.95, 2);
 
   await type(JSON.stringify({ ...PLANT, B: [[1, 2, 3]] }));
   await control('Design').click();
