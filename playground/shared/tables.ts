@@ -7,7 +7,7 @@ const MAX_ORDER = 20;
 // An entry this far below the largest of its matrix is rounding error, and is shown as 0.
 const NOISE = 1e-14;
 
-export function card(title: string, ...children: Node[]): HTMLElement {
+function card(title: string, ...children: Node[]): HTMLElement {
   return html('section', { class: 'card' }, html('h2', {}, title), ...children);
 }
 

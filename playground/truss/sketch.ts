@@ -1,7 +1,7 @@
 import { InputError } from 'nsdp';
 import { groundStructure, type Truss, type TrussSupport } from 'nsdp/structural';
 
-export const SUPPORTS = { pin: [true, true], roller: [false, true] };
+const SUPPORTS = { pin: [true, true], roller: [false, true] };
 export const LOADS = { down: [0, -1], up: [0, 1], left: [-1, 0], right: [1, 0] };
 export type Mark = keyof typeof SUPPORTS | keyof typeof LOADS;
 

@@ -25,7 +25,7 @@ export function sum(a: Node, b: Node): Node {
   return numberOf(a) === 0 ? b : numberOf(b) === 0 ? a : add(a, b);
 }
 
-export function product(a: Node, b: Node): Node {
+function product(a: Node, b: Node): Node {
   if (numberOf(a) === 0 || numberOf(b) === 0) return ZERO;
   return numberOf(a) === 1 ? b : numberOf(b) === 1 ? a : times(a, b);
 }
