@@ -1,6 +1,7 @@
 // The part of a model that depends on the parameters' values but not on the point: start, bounds and checks.
 import { InputError } from '../base/errors.js';
 import { Random } from '../base/random.js';
+import { normInf } from '../linalg/vector.js';
 import { moveIntoDomains } from './analysis/domain-start.js';
 import { TapeReader } from './analysis/reader.js';
 import { warningAt, type CompiledModel, type CompiledVariable, type Square } from './compile.js';
@@ -130,19 +131,44 @@ function checkSquares({ squares, variables }: CompiledModel, evaluator: Evaluato
       .find((variable) => !variable.report?.part && isSymmetricWith(variable, square, evaluator, point));
     throw asymmetryError(square, entry, culprit);
   }
-  return warnings;
+  return [...warnings, ...slightAsymmetries(squares, evaluator, box)];
 }
 
-function asymmetryError(square: Square, entry: [number, number], culprit?: CompiledVariable): InputError {
-  const { name, order, isEmbedded, isArgument, position } = square;
+/** Among small rows or small constants, a slip cannot be told from the rounding of the data, so it is no error. */
+function slightAsymmetries(squares: readonly Square[], evaluator: Evaluator, box: Box): string[] {
+  const warnings = new Map<Square, string>();
+  const blocks = squares.filter(({ kind }) => kind === 'blocks');
+  if (blocks.length === 0) return [];
+  for (const point of [box.start.map(() => 0), probe(box, PROBE_RADII[0], new Random(0))]) {
+    evaluator.moveTo(point);
+    for (const square of blocks) {
+      const entry = asymmetricEntry(square, evaluator.values, 'rows');
+      if (entry)
+        warnings.set(
+          square,
+          warningAt(square.position, `${asymmetry(square, entry)}; this was taken for rounding`),
+        );
+    }
+  }
+  return [...warnings.values()];
+}
+
+function asymmetry({ name, order, isEmbedded, isArgument }: Square, entry: [number, number]): string {
   const [i, j] = entry.map((index) => ((index - 1) % (isEmbedded ? order / 2 : order)) + 1);
   const [property, mirror] = isEmbedded ? ['Hermitian', 'the conjugate of entry'] : ['symmetric', 'entry'];
   const subject = isArgument ? name : `the matrix of "${name}"`;
-  const cause = `${subject} is not ${property}: entry (${i}, ${j}) differs from ${mirror} (${j}, ${i})`;
+  return `${subject} is not ${property}: entry (${i}, ${j}) differs from ${mirror} (${j}, ${i})`;
+}
+
+function asymmetryError(square: Square, entry: [number, number], culprit?: CompiledVariable): InputError {
+  const property = square.isEmbedded ? 'Hermitian' : 'symmetric';
   const declaration =
     culprit && `variable ${culprit.name}(${culprit.shape.rows}, ${culprit.shape.rows}) symmetric`;
   const hint = declaration ? `declare "${declaration}", or ` : '';
-  return new InputError(`${cause}; ${hint}if its ${property} part is meant, write (M + M')/2`, position);
+  return new InputError(
+    `${asymmetry(square, entry)}; ${hint}if its ${property} part is meant, write (M + M')/2`,
+    square.position,
+  );
 }
 
 /** Whether the square would be symmetric at this point if the variable were. */
@@ -177,11 +203,20 @@ function probe({ start, lower, upper }: Box, radius: number, random: Random): Fl
   });
 }
 
-function asymmetricEntry({ order, slots }: Square, values: Float64Array): [number, number] | undefined {
-  const largest = largestMagnitude(slots, values);
+/** Rounding is measured by the largest entry of the matrix, or by those of the entry's row and column. */
+function asymmetricEntry(
+  { order, slots }: Square,
+  values: Float64Array,
+  by: 'matrix' | 'rows' = 'matrix',
+): [number, number] | undefined {
+  const roots = Float64Array.from({ length: order }, (_, i) =>
+    Math.sqrt(largestMagnitude(slots.subarray(i * order, (i + 1) * order), values)),
+  );
+  if (by === 'matrix') roots.fill(normInf(roots));
   for (let i = 0; i < order; i++) {
     for (let j = i + 1; j < order; j++) {
-      if (differ(values[slots[i * order + j]], values[slots[j * order + i]], largest)) return [i + 1, j + 1];
+      if (differ(values[slots[i * order + j]], values[slots[j * order + i]], roots[i] * roots[j]))
+        return [i + 1, j + 1];
     }
   }
   return undefined;

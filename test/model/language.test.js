@@ -163,6 +163,15 @@ describe('constraints', () => {
 
 describe('warnings', () => {
   test.each([
+    ['beside a large block', 'blkdiag(2e12, [1, x; 2*x, 1]) >> 0', '(2, 3)'],
+    ['in small constants', 'x*eye(2) >> 1e-12*[4, 1; 2, 4]', '(1, 2)'],
+  ])('an asymmetry %s is not passed over in silence', (_, constraint, entry) => {
+    expect(readModel(`variable x\nlmi: ${constraint}`).warnings).toEqual([
+      expect.stringContaining(`"lmi" is not symmetric: entry ${entry}`),
+    ]);
+  });
+
+  test.each([
     [
       'variable P(2, 2) symmetric\nP >= 0',
       /^line 2: "P >= 0" compares a symmetric matrix entry by entry.*<</,
