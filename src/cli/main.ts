@@ -5,7 +5,7 @@ import { addControlCommand } from './control-command.js';
 import { addConvertCommand } from './convert-command.js';
 import { addExamplesCommand } from './examples-command.js';
 import { addSolveCommand } from './solve-command.js';
-import { note } from './terminal.js';
+import { note, print } from './terminal.js';
 import { addTrussCommand } from './truss-command.js';
 import { addTuneCommand } from './tune-command.js';
 
@@ -26,7 +26,7 @@ const program = new Command('nsdp')
   .description('Solve nonlinear semidefinite programs.')
   .version(version)
   .exitOverride()
-  .configureOutput({ outputError: noteUsageError })
+  .configureOutput({ writeOut: (text) => print(text.trimEnd().split('\n')), outputError: noteUsageError })
   .addHelpText('afterAll', ({ command }) => describeExitCodes(command.name()));
 for (const add of COMMANDS) add(program);
 
