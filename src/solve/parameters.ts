@@ -35,3 +35,6 @@ export const SECOND_METHOD = {
   requiredFall: 0.9,
   requiredGain: 1e-4,
 } as const;
+
+/** A method that sits at the rounding error of its constraints is stopped after this many iterations. */
+export const ROUNDING_FLOOR = { patience: 20 } as const;

@@ -14,6 +14,7 @@ import type { Result, Status } from '../result.js';
 import { type Finding, isBetter } from './finding.js';
 import { adviseOn } from './message.js';
 import { zeroMultipliers } from '../problem/lagrangian.js';
+import { RoundingFloor } from './rounding-floor.js';
 import { methodSettings } from './settings.js';
 import type { Stagnation } from './stagnation.js';
 
@@ -34,6 +35,7 @@ export class Session implements Run {
   private start: Point;
   private best?: Finding;
   private stagnation?: Stagnation;
+  private floor?: RoundingFloor;
 
   constructor(
     private readonly first: Point,
@@ -61,6 +63,7 @@ export class Session implements Run {
   async run(method: Result['method'], start: Estimate, stagnation?: Stagnation): Promise<Finding> {
     this.method = method;
     this.stagnation = stagnation;
+    this.floor = this.settings.published ? undefined : new RoundingFloor(this.settings.tolerance);
     // The default limit only guards against creeping, so each method gets its own.
     if (this.options.maxIterations === undefined) this.iterationsBeforeAttempt = this.iterations;
     const halt =
@@ -68,9 +71,12 @@ export class Session implements Run {
     const outcome: Outcome = halt
       ? { ...start, ending: halt }
       : await METHOD_BY_NAME[method].run(this, start);
-    const hasStagnated =
-      outcome.ending === 'iteration-limit' && this.iterationsLeft > 0 && stagnation?.isFinal;
+    const hasStagnated = outcome.ending === 'iteration-limit' && this.iterationsLeft > 0 && this.isGivenUp;
     return this.verify(hasStagnated ? { ...outcome, ending: 'stalled' } : outcome);
+  }
+
+  get isAtRoundingFloor(): boolean {
+    return this.floor?.isReached ?? false;
   }
 
   async record(point: Point, details: Record<string, number>): Promise<Halt | undefined> {
@@ -82,7 +88,8 @@ export class Session implements Run {
       point.values.objective,
       measureViolation(this.problem, point.values, this.settings.measure),
     );
-    const isOver = this.iterationsLeft <= 0 || this.stagnation?.isFinal;
+    this.floor?.note(point);
+    const isOver = this.iterationsLeft <= 0 || this.isGivenUp;
     return (await this.budget.checkpoint()) ?? (isOver ? 'iteration-limit' : undefined);
   }
 
@@ -153,6 +160,10 @@ export class Session implements Run {
   /** Measuring the start can cost as much as several iterations, so it waits until it is needed. */
   private get bestSeen(): Finding {
     return (this.best ??= this.finding('stalled', { point: this.start }));
+  }
+
+  private get isGivenUp(): boolean {
+    return this.stagnation?.isFinal || this.isAtRoundingFloor;
   }
 
   private get iterationsLeft(): number {

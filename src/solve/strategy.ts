@@ -106,7 +106,7 @@ export async function runAttempt(
     finding.status === 'infeasible'
       ? first !== 'penalty-barrier'
       : finding.status !== 'stalled' && finding.status !== 'iteration-limit';
-  if (second === undefined || isFinal) return finding;
+  if (second === undefined || isFinal || session.isAtRoundingFloor) return finding;
   // A feasible point is worth finishing from. An infeasible one is more likely a trap.
   const other = await session.run(
     second,
