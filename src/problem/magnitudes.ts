@@ -52,10 +52,21 @@ function guessUnits(problem: NonlinearProblem): Float64Array {
   const objectiveSum = Math.abs(values.objective) + sum(terms);
   // A sum over many like variables gives each of them its share only.
   const share = normInf(terms) / sum(terms);
-  slopes.forEach((slope, variable) =>
-    suggest(variable, ((terms[variable] > 0 ? share : 1) * objectiveSum) / slope),
+  const isCurved = curvedAtOwnSize(start);
+  slopes.forEach((slope, k) =>
+    suggest(k, isCurved(k) ? Math.abs(x[k]) : ((terms[k] > 0 ? share : 1) * objectiveSum) / slope),
   );
   return most.map((change) => (change > 0 && change < FAR_SMALLER ? change : 1));
+}
+
+/** Whether a tiny start is the scale on which the objective curves in a variable. Its slope there may vanish by symmetry. */
+function curvedAtOwnSize(start: Point): (variable: number) => boolean {
+  const random = new Random(0);
+  const move = start.x.map((value) => (Math.abs(value) < FAR_SMALLER ? value * (0.5 + random.uniform()) : 0));
+  const probe = normInf(move) > 0 ? start.moved(move) : undefined;
+  if (!probe?.isDefined) return () => false;
+  const [here, there] = [start, probe].map(({ derivatives }) => derivatives.gradient);
+  return (k) => move[k] !== 0 && Math.abs(there[k] - here[k]) > Math.abs(here[k]) / 10;
 }
 
 /** The most that a function with this gradient changes when one variable moves by its size. */

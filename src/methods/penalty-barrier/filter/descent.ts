@@ -38,7 +38,8 @@ export async function filterDescent(run: Run, start: Estimate): Promise<Outcome>
 
 /** At a start of zeros the slopes may be far smaller than later, and a barrier that is too large soon falls. */
 function objectiveUnit(point: Point): number {
-  return Math.max(1, largestChange(point.derivatives.gradient, statedSizes(point)));
+  const floor = point.problem.start.includes(0) ? 1 : Math.min(1, Math.abs(point.values.objective)) || 1;
+  return Math.max(floor, largestChange(point.derivatives.gradient, statedSizes(point)));
 }
 
 /** A start other than zero tells a variable's size. A barrier made for a far larger one throws it onto a plateau. */
