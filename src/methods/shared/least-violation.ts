@@ -35,8 +35,6 @@ export async function minimizeViolation(
   const { problem, settings } = run;
   const constraints = allConstraints(problem);
   const holds = (point: Point, k: number): boolean => constraintHolds(point, k, settings.tolerance);
-  const hardOnesHold = (point: Point): boolean =>
-    constraints.every(({ hard }, k) => !hard || holds(point, k));
   const allHold = (point: Point): boolean => isFeasible(run, point);
   const descend = (
     point: Point,
@@ -50,9 +48,9 @@ export async function minimizeViolation(
     });
 
   let outcome: Outcome = { ending: 'converged', point: from };
-  if (!hardOnesHold(from)) {
-    outcome = await descend(from, hardWeights(problem), hardOnesHold);
-    if (!hardOnesHold(outcome.point)) return outcome;
+  if (!hardOnesHold(run, from)) {
+    outcome = await descend(from, hardWeights(problem), (point) => hardOnesHold(run, point));
+    if (!hardOnesHold(run, outcome.point)) return outcome;
   }
   const { point } = outcome;
   const isHeld = (k: number): boolean =>
@@ -92,10 +90,8 @@ export async function withWitness(run: Run, stalled: Outcome, inner: Method): Pr
 /** From a point of least violation, the point of that same violation with the best objective. */
 export async function bestOfLeastViolation(run: Run, least: Outcome, inner: Method): Promise<Outcome> {
   const { problem, settings } = run;
-  const isHardConflict = allConstraints(problem).some(
-    ({ hard }, k) => hard && !constraintHolds(least.point, k, settings.tolerance),
-  );
-  if (isHardConflict || !least.point.isDefined || !least.point.isDifferentiable) return least;
+  if (!hardOnesHold(run, least.point) || !least.point.isDefined || !least.point.isDifferentiable)
+    return least;
   if (await run.isBestOfItsViolation(least.point)) return least;
   const relaxation = new Relaxation(problem, settings.measure);
   const elastic = new ElasticProblem(relaxation, least.point, MARGIN);
@@ -138,6 +134,12 @@ export async function bestOfLeastViolation(run: Run, least: Outcome, inner: Meth
   function isBetter({ values }: Point): boolean {
     return values.objective < least.point.values.objective;
   }
+}
+
+export function hardOnesHold({ problem, settings }: Run, point: Point): boolean {
+  return allConstraints(problem).every(
+    ({ hard }, k) => !hard || constraintHolds(point, k, settings.tolerance),
+  );
 }
 
 export function isHalted({ ending }: Outcome): boolean {

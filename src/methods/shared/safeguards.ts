@@ -4,6 +4,7 @@ import { largestViolation, measureViolation } from '../../problem/violation.js';
 import { conic } from '../conic.js';
 import { type Estimate, isFeasible, type Outcome, type Run } from '../method.js';
 import { bestOfLeastViolation, isHalted, minimizeViolation, withWitness } from './least-violation.js';
+import { escapePlateaus } from './plateau-escape.js';
 import { escapeSaddle } from './saddle-escape.js';
 
 // A descent that is blocked again after each restoration is going round in circles.
@@ -63,7 +64,8 @@ async function restore(run: Run, blocked: Outcome, start: Point, descend: Descen
   const isLeast = async (outcome: Outcome): Promise<boolean> =>
     !isHalted(outcome) && (await run.judge(outcome.point, outcome.multipliers)) === 'infeasible';
   const isStationary = blocked.ending === 'converged' && (await isLeast(blocked));
-  const least = isStationary ? blocked : await minimizeViolation(run, blocked.point, descend, true);
+  const stationary = isStationary ? blocked : await minimizeViolation(run, blocked.point, descend, true);
+  const least = await escapePlateaus(run, stationary, descend);
   if (isFeasible(run, least.point)) return least;
   if (!(await isLeast(least))) return withWitness(run, least, descend);
   const best = await bestOfLeastViolation(run, least, descend);
