@@ -1,16 +1,8 @@
-import { readFileSync } from 'node:fs';
 import { availableParallelism } from 'node:os';
 import { defineConfig } from 'vitest/config';
+import { embeddedModule } from './scripts/embedded-files.js';
 
-// The same two loaders as the package build: the kernels as base64, models as text.
-const embeddedFiles = {
-  name: 'embedded-files',
-  enforce: 'pre',
-  load(path) {
-    const encoding = path.endsWith('.wasm') ? 'base64' : path.endsWith('.nsdp') ? 'utf8' : undefined;
-    return encoding && `export default ${JSON.stringify(readFileSync(path, encoding))};`;
-  },
-};
+const embeddedFiles = { name: 'embedded-files', enforce: 'pre', load: embeddedModule };
 
 const project = (name, test) => ({ plugins: [embeddedFiles], test: { name, testTimeout: 120_000, ...test } });
 

@@ -1,6 +1,6 @@
 declare module '*.wasm' {
-  const base64: string;
-  export default base64;
+  const hexadecimal: string;
+  export default hexadecimal;
 }
 
 declare module '*.nsdp' {

@@ -1,6 +1,6 @@
 import { MemoryError } from '../src/base/errors.js';
 import { INTERRUPTED, shouldStop } from '../src/base/polling.js';
-import base64 from '../wasm/kernels.wasm';
+import hexadecimal from '../wasm/kernels.wasm';
 
 /** A byte address in the module's memory. */
 export type Pointer = number;
@@ -47,7 +47,7 @@ function instantiate(): Runtime {
       throw new Error('a kernel aborted');
     },
   };
-  const module = new WebAssembly.Module(decode(base64));
+  const module = new WebAssembly.Module(decode(hexadecimal));
   const exports = new WebAssembly.Instance(module, { env, wasi_snapshot_preview1 })
     .exports as unknown as Runtime;
   exports._initialize();
@@ -73,11 +73,11 @@ function viewMemory({ buffer }: WebAssembly.Memory): void {
 }
 
 function decode(text: string): Uint8Array<ArrayBuffer> {
-  // Node's own decoder is many times faster than its atob.
-  const { Buffer } = globalThis as { Buffer?: { from(text: string, as: 'base64'): Uint8Array<ArrayBuffer> } };
-  if (Buffer) return Buffer.from(text, 'base64');
-  const characters = atob(text);
-  const bytes = new Uint8Array(characters.length);
-  for (let i = 0; i < bytes.length; i++) bytes[i] = characters.charCodeAt(i);
+  const { Buffer } = globalThis as { Buffer?: { from(text: string, as: 'hex'): Uint8Array<ArrayBuffer> } };
+  if (Buffer) return Buffer.from(text, 'hex');
+  // Modulo 39, the codes of the digits 0 to f are 9 to 24.
+  const digit = (place: number): number => (text.charCodeAt(place) % 39) - 9;
+  const bytes = new Uint8Array(text.length / 2);
+  for (let i = 0; i < bytes.length; i++) bytes[i] = 16 * digit(2 * i) + digit(2 * i + 1);
   return bytes;
 }

@@ -2,18 +2,19 @@
 import { mkdirSync } from 'node:fs';
 import { basename, resolve } from 'node:path';
 import { pathToFileURL } from 'node:url';
-import { buildSync } from 'esbuild';
+import { build } from 'esbuild';
+import { embeddedFiles } from './embedded-files.js';
 
 const [entry] = process.argv.splice(2, 1);
 const outfile = resolve('.scratch', `${basename(entry)}.bundle.mjs`);
 mkdirSync('.scratch', { recursive: true });
-buildSync({
+await build({
   entryPoints: [entry],
   outfile,
   bundle: true,
   format: 'esm',
   platform: 'node',
   packages: 'external',
-  loader: { '.wasm': 'base64', '.nsdp': 'text' },
+  plugins: [embeddedFiles],
 });
 await import(pathToFileURL(outfile).href);

@@ -169,8 +169,8 @@ test("Firefox gives Node's answers, also in workers", { timeout: 400_000 }, asyn
   });
 });
 
-// Text that outlasts minifying: a key of the methods' registry, and the start of a WebAssembly module in base64.
-const PARTS = { methods: 'publishedTolerance', kernels: 'AGFzbQ' };
+// Text that outlasts minifying: a key of the methods' registry, and the start of a WebAssembly module.
+const PARTS = { methods: 'publishedTolerance', kernels: '0061736d' };
 
 test.each([
   ['design', `pool.designTruss(${JSON.stringify(TRUSS)})`, []],
