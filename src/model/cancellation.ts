@@ -18,11 +18,13 @@ const TRIALS = 3;
 export class Cancellation {
   private readonly values: Float64Array;
   private readonly disturbed: Float64Array[];
+  private readonly constants: Float64Array;
 
   constructor(tape: Tape, parameters: Float64Array, outputs: readonly Int32Array[]) {
     const plan = makePlan(tape, outputs, 'values');
     const random = new Random(1);
     this.values = evaluate(plan, parameters, () => 1);
+    this.constants = evaluate(plan, parameters, () => 1, 0);
     this.disturbed = Array.from({ length: TRIALS }, () =>
       evaluate(plan, parameters, () => 1 + DISTURBANCE * (2 * random.uniform() - 1)),
     );
@@ -36,14 +38,21 @@ export class Cancellation {
     const change = Math.max(...this.disturbed.map((values) => Math.abs(sumIn(values) - value)));
     return change < Infinity && Math.abs(value) <= (ROUNDING / DISTURBANCE) * change;
   }
+
+  /** A test of whether the constants in a + sign·b cancel, relative to those of `slots`. Tiny ones hide at the random point. */
+  constantsAmong(slots: Int32Array): (a: number, sign: number, b: number) => boolean {
+    const { constants } = this;
+    const largest = slots.reduce((most, slot) => Math.max(most, Math.abs(constants[slot])), 0);
+    return (a, sign, b) => !(Math.abs(constants[a] + sign * constants[b]) > DISTURBANCE * largest);
+  }
 }
 
 /** Always at the same random point. A function that is not rational may vanish over a stretch, so it is random too. */
-function evaluate(plan: Plan, parameters: Float64Array, disturbance: () => number): Float64Array {
+function evaluate(plan: Plan, parameters: Float64Array, disturbance: () => number, size = 1): Float64Array {
   const { steps, starts, left, right, degrees, variableCount } = plan.tape;
   const random = new Random(0);
   const { values, matrixSteps } = new Evaluator(plan, parameters);
-  for (let i = 0; i < variableCount; i++) values[FIRST_VARIABLE + i] = random.normal();
+  for (let i = 0; i < variableCount; i++) values[FIRST_VARIABLE + i] = size * random.normal();
   for (const slot of [...plan.fixed, ...plan.affine, ...plan.nonlinear]) {
     if (steps[slot] === DOT) {
       let sum = 0;

@@ -34,12 +34,17 @@ function complexRows(relation: Relation, slots: Int32Array, cancellation: Cancel
   const { rows, columns } = node;
   const parts = PARTS.map((_, k) => slots.subarray(k * sizeOf(node), (k + 1) * sizeOf(node)));
   const isReal = parts[1].every((slot) => cancellation.cancels(slot));
+  const constantsCancel = cancellation.constantsAmong(slots);
   return parts.flatMap((part, k) => {
     const mirrorOf = (entry: number): number => part[(entry % rows) * rows + Math.floor(entry / rows)];
     const repeats = (entry: number): boolean =>
       rows === columns &&
       isAboveDiagonal(node, entry) &&
-      [1, -1].some((sign) => cancellation.cancels(part[entry], sign, mirrorOf(entry)));
+      [1, -1].some(
+        (sign) =>
+          cancellation.cancels(part[entry], sign, mirrorOf(entry)) &&
+          constantsCancel(part[entry], sign, mirrorOf(entry)),
+      );
     const isKept = (entry: number): boolean => !cancellation.cancels(part[entry]) && !repeats(entry);
     return keptRows(relation, isReal ? name : `${name}.${PARTS[k]}`, part, isKept);
   });

@@ -147,3 +147,11 @@ test.each([
     expect.objectContaining({ line: 2, column, message: expect.stringMatching(message) }),
   );
 });
+
+test.each(['[1, 2i; 2i, 1]', '[1, 2; 3, 1]'])(
+  'no Hermitian matrix equals %s, however small',
+  async (matrix) => {
+    const { status } = await solve(readModel(`variable P(2, 2) hermitian\nP == 1e-15*${matrix}`));
+    expect(status).toBe('infeasible');
+  },
+);
