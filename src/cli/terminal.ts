@@ -2,7 +2,7 @@
 const UNPRINTABLE = /[^ -~\u00a0-\u2027\u202f-\u2065\u206a-\uffff]/g;
 
 /** Spells out the characters that a terminal would act on, in the escapes of JSON. */
-export function printable(text: string): string {
+function printable(text: string): string {
   return text.replace(
     UNPRINTABLE,
     (character) => `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`,

@@ -10,8 +10,11 @@ const KINDS = {
 /** Points to the right command, where a list of unknown keys would not help. */
 export function refuseOtherKinds(input: unknown, own: keyof typeof KINDS): void {
   if (typeof input !== 'object' || input === null || KINDS[own].keys.some((key) => key in input)) return;
+  refuseKnownKinds((key) => key in input);
+}
+
+export function refuseKnownKinds(has: (key: string) => boolean): void {
   for (const [kind, { keys, taker }] of Object.entries(KINDS)) {
-    if (keys.every((key) => key in input))
-      throw new InputError(`this looks like a ${kind}, which is for ${taker}`);
+    if (keys.every(has)) throw new InputError(`this looks like a ${kind}, which is for ${taker}`);
   }
 }

@@ -94,11 +94,7 @@ export function findCliques(pattern: BlockPattern, map: SymmetricMap, mayShare: 
 }
 
 /** The first place at which the map's k-th variable has an entry. */
-export function firstPlace(
-  { starts, rows, columns, order }: SymmetricMap,
-  k: number,
-  places: Int32Array,
-): number {
+function firstPlace({ starts, rows, columns, order }: SymmetricMap, k: number, places: Int32Array): number {
   let first = order - 1;
   for (let e = starts[k]; e < starts[k + 1]; e++)
     first = Math.min(first, places[rows[e]], places[columns[e]]);

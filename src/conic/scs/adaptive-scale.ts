@@ -1,4 +1,4 @@
-export const FIRST_SCALE = 0.1;
+const FIRST_SCALE = 0.1;
 const SMALLEST_SCALE = 1e-6;
 const LARGEST_SCALE = 1e6;
 // A new scale costs a factorization and the acceleration's memory, so it waits for this much evidence.

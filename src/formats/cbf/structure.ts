@@ -36,7 +36,7 @@ export class Matrices {
 }
 
 /** Variables or rows, split into cones. */
-export class Scalars {
+class Scalars {
   length = 0;
   readonly domains: Domain[] = [];
 

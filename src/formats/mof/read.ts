@@ -1,7 +1,7 @@
-import { InputError } from '../../base/errors.js';
 import { SCALAR } from '../../model/graph/node.js';
 import { modelOf, type Model } from '../../model/model.js';
 import { Cones } from '../cones.js';
+import { refuseKnownKinds } from '../file-kinds.js';
 import { parseJson } from '../json.js';
 import { ModelBuilder } from '../model-builder.js';
 import { Field } from './field.js';
@@ -34,13 +34,7 @@ export function readMathOptFormat(text: string): Model {
 function checkVersion(file: Field): void {
   const version = file.get('version');
   if (!version.isPresent) {
-    const has = (...keys: string[]): boolean => keys.every((key) => file.get(key).isPresent);
-    if (has('nodes', 'bars'))
-      throw new InputError('this looks like a truss, which is for "nsdp truss" or readTruss');
-    if (has('blocks', 'signals'))
-      throw new InputError('this looks like a block diagram, which is for "nsdp tune" or readDiagram');
-    if (has('A', 'B'))
-      throw new InputError('this looks like a plant, which is for "nsdp control" or readPlant');
+    refuseKnownKinds((key) => file.get(key).isPresent);
     version.fail('is missing, so this is not a MathOptFormat file', ' ');
   }
   const major = version.get('major').number();

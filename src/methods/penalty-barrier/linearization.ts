@@ -8,7 +8,7 @@ import type { BlockSlack, State } from './subproblem.js';
 import { symmetricProduct } from '../shared/symmetric.js';
 
 /** One block's part of the Newton equations, with SY = μI linearized as Y + ΔY = μS⁻¹ − sym(S⁻¹·ΔS·Y). */
-export class LinearizedBlock {
+class LinearizedBlock {
   /** S⁻¹. */
   readonly inverse: DenseMatrix;
   /** The derivative of tr Y in each of the block's own variables. */

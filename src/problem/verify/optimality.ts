@@ -89,7 +89,7 @@ export function firstOrderGap(point: Point, multipliers: Multipliers, scale: num
 }
 
 /** The multipliers' products with the part of the constraints that holds, and with the part that does not. */
-export function complementarity(point: Point, multipliers: Multipliers): { slack: number; excess: number } {
+function complementarity(point: Point, multipliers: Multipliers): { slack: number; excess: number } {
   const { values } = point;
   const amounts = violations(values);
   const firstBlock = values.equalities.length + values.inequalities.length;
