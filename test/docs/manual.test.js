@@ -26,7 +26,7 @@ function blocks(language) {
 describe('programs run', () => {
   const examples = filesIn('examples', /\.m?js$/).map((file) => [file, read(file)]);
   test.each([...blocks('js'), ...examples])('%s', (_, code) => {
-    const { status, stderr } = built.node([built.write('program.js', code)]);
+    const { status, stderr } = built.node([built.write('examples/program.js', code)]);
     expect(stderr).toBe('');
     expect(status).toBe(0);
   });

@@ -12,7 +12,7 @@ const built = builtPackage();
 const load = (name) => import(pathToFileURL(join(built.folder, 'dist', `${name}.js`)).href);
 const { InputError, NsdpError, readModel, readMathOptFormat, readSdpa, solve, writeMathOptFormat } =
   await load('index');
-const { designController } = await load('control');
+const { designController, tune } = await load('control');
 const { designTruss } = await load('structural');
 const { createPool } = await load('worker-node');
 
@@ -83,7 +83,7 @@ describe('gives the result and the iterations of the calling thread for', () => 
 describe('restarts', () => {
   const buckling = { ...cantilever(3, 3, 1), minBucklingFactor: 20 };
   const plant = randomPlant(1, { states: 3 });
-  const plain = { solve, designController, designTruss };
+  const plain = { solve, designController, designTruss, tune };
 
   /** A pool whose workers have all started, so that it need not wait for a job to prove long. */
   async function warmPool(size, workerUrl) {
