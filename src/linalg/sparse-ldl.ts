@@ -23,6 +23,9 @@ const MOST_REFINEMENTS = 8;
 const WORK_BETWEEN_CHECKPOINTS = 3e7;
 // Delayed pivots take more room than predicted.
 const SPARE_ROOM = 1.25;
+// Along a chain, delayed pivots can pile up into one dense front. Past this multiple of the predicted work, and the
+// work of about half a second, the threshold comes down by this factor for good.
+const OVERRUN = { multiple: 10, least: 1.5e9, relief: 1e-4, leastThreshold: 1e-12 };
 // What moving one entry of a front costs, in multiplications of a dense product.
 const WORK_PER_ENTRY = 12;
 
@@ -70,6 +73,7 @@ export class SparseLdl {
   private readonly residual: Doubles;
   private room = SPARE_ROOM;
   private isFinite = false;
+  private affordableThreshold = LARGEST_THRESHOLD;
 
   constructor(
     workspace: Workspace,
@@ -95,15 +99,21 @@ export class SparseLdl {
   }
 
   factor(): Inertia {
-    this.isFinite = this.kernel.begin();
-    while (this.factorSome(Infinity));
+    for (const steps = this.factorInSteps(); !steps.next().done;);
     return this.inertia;
   }
 
   /** The same, yielding now and then. */
   *factorInSteps(): Generator<void, void> {
     this.isFinite = this.kernel.begin();
-    while (this.factorSome(WORK_BETWEEN_CHECKPOINTS)) yield;
+    const allowance = OVERRUN.least + OVERRUN.multiple * this.analysis.work;
+    for (let work = 0; this.factorSome(); yield) {
+      work += WORK_BETWEEN_CHECKPOINTS;
+      if (work < allowance || this.usedThreshold <= OVERRUN.leastThreshold) continue;
+      this.affordableThreshold = OVERRUN.relief * this.usedThreshold;
+      this.kernel.begin();
+      work = 0;
+    }
   }
 
   /** After an interruption there are no factors. */
@@ -130,7 +140,8 @@ export class SparseLdl {
     if (!this.isFinite) return b.map(() => NaN);
     for (;;) {
       const x = this.refine(b);
-      if (this.error <= POOR_ERROR || this.threshold >= LARGEST_THRESHOLD || this.inertia.zero > 0) return x;
+      if (this.error <= POOR_ERROR || this.threshold >= this.affordableThreshold || this.inertia.zero > 0)
+        return x;
       this.threshold = Math.min(LARGEST_THRESHOLD, Math.sqrt(Math.max(FIRST_THRESHOLD, this.threshold)));
       this.factor();
     }
@@ -153,9 +164,15 @@ export class SparseLdl {
     }
   }
 
+  private get usedThreshold(): number {
+    return Math.min(this.threshold, this.affordableThreshold);
+  }
+
   /** True if there is more to do. */
-  private factorSome(work: number): boolean {
-    const progress = this.isFinite ? this.kernel.factorSome(this.threshold, work) : 'finished';
+  private factorSome(): boolean {
+    const progress = this.isFinite
+      ? this.kernel.factorSome(this.usedThreshold, WORK_BETWEEN_CHECKPOINTS)
+      : 'finished';
     if (progress === 'out-of-room') {
       this.room *= 2;
       this.makeRoom();
