@@ -10,9 +10,13 @@ import type { ScaledProblem } from './scaled-problem.js';
 import type { Structure } from './structure.js';
 
 // With the diagonal shifted, in units of the ratio of x to the multipliers, pivots can be taken as they come, and
-// refinement takes the shifts out again. Where it cannot, stable pivots are chosen, at the cost of more fill.
-const SHIFTED = { rowShift: 1e-10, variableShift: 1e-10, threshold: 1e-16 };
-const STABLE = { rowShift: 0, variableShift: 1e-14, threshold: 1e-4 };
+// refinement takes the shifts out again. Where it cannot, a larger shift of the rows bounds the growth of rounding
+// errors. Only then are stable pivots chosen, whose fill can cost a hundred times as much.
+const PIVOTINGS = [
+  { rowShift: 1e-10, variableShift: 1e-10, threshold: 1e-16 },
+  { rowShift: 1e-8, variableShift: 1e-12, threshold: 1e-16 },
+  { rowShift: 0, variableShift: 1e-14, threshold: 1e-4 },
+];
 
 /** The diagonal, the rows' entries, the objective's, which are `curvature`, and each block's lower triangle by rows. */
 export function augmentedPattern(
@@ -58,7 +62,7 @@ export class SparseCore implements CoreSystem {
   private readonly vector: Doubles;
   private readonly cliques: Doubles;
   private shift = 0;
-  private pivoting = SHIFTED;
+  private pivoting = 0;
 
   constructor(
     private readonly iterate: Iterate,
@@ -90,7 +94,7 @@ export class SparseCore implements CoreSystem {
     );
     values.set(axial, this.vector.length + core.starts[core.rows] - axial.length);
     const ratio = (1 + normInf(x)) / (1 + normInf(rowDuals));
-    const { rowShift, variableShift, threshold } = this.pivoting;
+    const { rowShift, variableShift, threshold } = PIVOTINGS[this.pivoting];
     for (let j = 0; j < core.columns; j++) values[j] += variableShift / ratio;
     for (let i = 0; coreRows[i] < problem.coneStarts[0]; i++) values[core.columns + i] -= rowShift * ratio;
     this.ldl.threshold = threshold;
@@ -113,7 +117,7 @@ export class SparseCore implements CoreSystem {
   }
 
   sharpen(): void {
-    this.pivoting = STABLE;
+    this.pivoting = Math.min(this.pivoting + 1, PIVOTINGS.length - 1);
   }
 
   solve({ x, rows }: ReducedVector): void {
