@@ -58,7 +58,7 @@ export function findFronts({ order, rows, columns }: SymmetricPattern, mayStoreZ
 }
 
 /** Copies the tree into the module's memory, and lists there the later indices that each front updates. */
-export function layOutFronts(workspace: Workspace, tree: FrontTree): { layout: Pointer; borders: Integers } {
+function layOutFronts(workspace: Workspace, tree: FrontTree): { layout: Pointer; borders: Integers } {
   const { originals, starts, rows, sources, firstPivot, firstChild, nextSibling, borderSizes } = tree;
   const borderStarts = new Int32Array(borderSizes.length + 1);
   for (let f = 0; f < borderSizes.length; f++) borderStarts[f + 1] = borderStarts[f] + borderSizes[f];
